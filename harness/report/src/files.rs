@@ -5,6 +5,7 @@ use std::io::{self, BufWriter, ErrorKind, Write};
 use std::panic::resume_unwind;
 use std::path::Path;
 use std::thread;
+use std::time::Duration;
 
 use tempfile::{NamedTempFile, TempPath};
 
@@ -57,14 +58,35 @@ fn publish(run: &Run, dir: &Path, reports: &[(&str, Render)]) -> Result<(), Erro
             .map(|writer| writer.join().unwrap_or_else(|panic| resume_unwind(panic)));
         finished.collect::<Result<Vec<_>, Error>>()
     })?;
-    for (file, path) in staged {
-        if let Err(refused) = file.persist(&path) {
+    for (mut file, path) in staged {
+        if let Err(error) = patiently(|| fs::rename(&file, &path)) {
             // The rename's error is the one that explains what happened.
             let _ = remove_reports(dir);
-            return Err(Error::io("write", &path)(refused.error));
+            return Err(Error::io("write", &path)(error));
         }
+        file.disable_cleanup(true);
     }
     Ok(())
+}
+
+/// Windows neither renames nor removes a file that is open, as a new one is in a virus scanner.
+fn patiently(change: impl Fn() -> io::Result<()>) -> io::Result<()> {
+    const ACCESS_DENIED: i32 = 5;
+    const SHARING_VIOLATION: i32 = 32;
+    let is_open = |error: &io::Error| {
+        cfg!(windows)
+            && matches!(
+                error.raw_os_error(),
+                Some(ACCESS_DENIED | SHARING_VIOLATION)
+            )
+    };
+    for _ in 0..40 {
+        match change() {
+            Err(error) if is_open(&error) => thread::sleep(Duration::from_millis(50)),
+            outcome => return outcome,
+        }
+    }
+    change()
 }
 
 fn stage(run: &Run, dir: &Path, render: Render) -> io::Result<TempPath> {
@@ -88,7 +110,7 @@ fn remove_reports(dir: &Path) -> Result<(), Error> {
     fs::create_dir_all(dir).map_err(Error::io("create the reports folder", dir))?;
     let outcomes = REPORTS.map(|(name, _)| {
         let path = dir.join(name);
-        match fs::remove_file(&path) {
+        match patiently(|| fs::remove_file(&path)) {
             Err(error) if error.kind() == ErrorKind::NotFound => Ok(()),
             outcome => outcome.map_err(Error::io("remove the old report", &path)),
         }
