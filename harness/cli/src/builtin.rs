@@ -50,13 +50,7 @@ fn files<'a>(folder: &'a Dir<'a>) -> Vec<&'a File<'a>> {
 }
 
 fn cache_folder() -> PathBuf {
-    let set = |name| {
-        env::var_os(name)
-            .filter(|value| !value.is_empty())
-            .map(PathBuf::from)
-    };
-    let cache = set("XDG_CACHE_HOME").or_else(|| Some(set("HOME")?.join(".cache")));
-    cache
+    hil_harness::system::cache_folder()
         .map(|cache| cache.join("hil"))
         .filter(|folder| fs::create_dir_all(folder).is_ok())
         .unwrap_or_else(|| env::temp_dir().join("hil-cache"))

@@ -1,6 +1,5 @@
 //! `hil doctor`: checks a bench's tools, ports, instruments and wires, and says what to fix.
 
-use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 use std::pin::pin;
 use std::process::{ExitCode, Stdio};
@@ -108,8 +107,7 @@ async fn examine(args: &Args, sheet: &mut Sheet) -> Result<()> {
             )),
         }
     }
-    if files.virtual_bench() == Some("qemu") {
-        let qemu = hil_virtual::qemu_program();
+    if let Some(qemu) = files.virtual_bench().and_then(crate::sim::emulator) {
         sheet.outcome(
             "QEMU",
             version(&qemu.to_string_lossy(), Path::new(".")).await,
@@ -149,15 +147,7 @@ async fn examine(args: &Args, sheet: &mut Sheet) -> Result<()> {
 
 /// The file that would run for `program`, started in `folder`.
 fn locate(program: &str, folder: &Path) -> Result<PathBuf> {
-    let folders = match program.contains('/') {
-        true => vec![folder.to_owned()],
-        false => std::env::split_paths(&std::env::var_os("PATH").unwrap_or_default()).collect(),
-    };
-    let runs = |path: &PathBuf| {
-        let file = path.metadata();
-        file.is_ok_and(|file| file.is_file() && file.permissions().mode() & 0o111 != 0)
-    };
-    let found = folders.iter().map(|folder| folder.join(program)).find(runs);
+    let found = hil_harness::system::locate(program, folder);
     found.with_context(|| format!("{program} is not installed, not executable, or not on PATH"))
 }
 

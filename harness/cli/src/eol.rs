@@ -88,7 +88,7 @@ impl Args {
         let operator = self
             .operator
             .clone()
-            .or(std::env::var("USER").ok())
+            .or_else(hil_harness::system::user)
             .unwrap_or_else(|| "script".to_owned());
         let request = |(slot, serial): (usize, &String)| {
             let serial = line.check_serial(serial).map_err(anyhow::Error::msg)?;
@@ -181,20 +181,6 @@ fn announce(args: &Args, request: &Request, tested: &Tested<Target>, reports: &P
     };
     let mac = Some(&finished.mac).filter(|mac| !mac.is_empty());
     let text = if args.json {
-        let floor = guard
-            .floor()
-            .filter(|floor| !floor.total().is_zero())
-            .map(|floor| {
-                let seconds = |time: std::time::Duration| time.as_secs_f64();
-                json!({
-                    "flashing": seconds(floor.flash),
-                    "boots": seconds(floor.boots + floor.first_sweeps),
-                    "storage": seconds(floor.storage),
-                    "monitor": seconds(floor.monitor),
-                    "buses": seconds(floor.rs485 + floor.fixture),
-                    "input_changes": floor.input_changes,
-                })
-            });
         let result = json!({
             "serial": request.serial,
             "outcome": outcome,
@@ -204,7 +190,7 @@ fn announce(args: &Args, request: &Request, tested: &Tested<Target>, reports: &P
             "attempt": finished.attempt,
             "summary": finished.summary,
             "seconds": run.seconds,
-            "paced": floor,
+            "paced": guard.floor(),
         });
         format!("{result}\n")
     } else {

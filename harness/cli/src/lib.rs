@@ -20,12 +20,14 @@ mod records;
 mod review;
 mod rounds;
 mod run;
+#[cfg_attr(not(unix), path = "no_sim.rs")]
 mod sim;
 mod station;
 mod target;
+mod virtual_args;
+#[cfg(unix)]
 mod virtual_flash;
 
-use std::ffi::OsString;
 use std::io::{ErrorKind, Write};
 use std::process::ExitCode;
 
@@ -65,13 +67,15 @@ enum Command {
         #[arg(value_parser = PossibleValuesParser::new(schema::KINDS.iter().chain(&["report"])))]
         kind: String,
     },
+    #[cfg(unix)]
     #[command(hide = true)]
     VirtualFlash(virtual_flash::Args),
     /// The built-in firmware, which the virtual bench starts as a process of its own
+    #[cfg(unix)]
     #[command(hide = true, disable_help_flag = true)]
     VirtualUnit {
         #[arg(trailing_var_arg = true, allow_hyphen_values = true)]
-        args: Vec<OsString>,
+        args: Vec<std::ffi::OsString>,
     },
 }
 
@@ -96,7 +100,9 @@ pub fn main() -> ExitCode {
         Command::Schema { kind } => {
             print(&schema::json_schema(&kind).unwrap_or_else(hil_report::json_schema))
         }
+        #[cfg(unix)]
         Command::VirtualFlash(args) => virtual_flash::run(&args),
+        #[cfg(unix)]
         Command::VirtualUnit { args } => Ok(mcm_host::main(args)),
     };
     outcome.unwrap_or_else(|error| {

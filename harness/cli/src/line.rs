@@ -80,10 +80,7 @@ impl Jig for SlotBench {
             .chain(self.arguments.iter().map(String::as_str));
         // xtask says how it was called, since `hil` is then on nobody's PATH.
         let program = std::env::var("HIL_COMMAND").unwrap_or_else(|_| "hil".to_owned());
-        format!(
-            "{program} eol {}",
-            shlex::try_join(words).unwrap_or_default()
-        )
+        format!("{program} eol {}", hil_harness::system::command_line(words))
     }
 
     fn may_skip_flashing(&self) -> bool {

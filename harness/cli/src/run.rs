@@ -7,9 +7,8 @@ use std::sync::Arc;
 
 use anyhow::{Context, Result, bail};
 use hil_harness::runner::blank_record;
-use hil_harness::{Capture, FileError, Job, Options, Suite};
+use hil_harness::{Capture, FileError, Job, Options, Suite, system};
 use hil_report::{Console, Run};
-use tokio::signal::unix::{SignalKind, signal};
 
 use crate::project::{Files, Filter};
 use crate::rounds::{self, MAX_ROUNDS};
@@ -83,17 +82,7 @@ pub fn publish_error(error: anyhow::Error, device: &str, reports: &Path) -> anyh
 
 /// Resolves at Ctrl-C, when CI cancels the job, or when the terminal goes away.
 pub fn interrupt() -> Result<impl Future<Output = ()>> {
-    let listen = |kind| signal(kind).context("cannot watch for signals");
-    let mut interrupt = listen(SignalKind::interrupt())?;
-    let mut terminate = listen(SignalKind::terminate())?;
-    let mut hangup = listen(SignalKind::hangup())?;
-    Ok(async move {
-        tokio::select! {
-            _ = interrupt.recv() => {}
-            _ = terminate.recv() => {}
-            _ = hangup.recv() => {}
-        }
-    })
+    system::interrupt().context("cannot watch for signals")
 }
 
 async fn execute(args: &Args) -> Result<(Run, Console)> {
@@ -167,7 +156,7 @@ fn rerun(args: &Args) -> String {
             .iter()
             .flat_map(|basis| ["--basis".to_owned(), basis.to_string()]),
     );
-    let options = shlex::try_join(words.iter().map(String::as_str)).unwrap_or_default();
+    let options = system::command_line(words.iter().map(String::as_str));
     // xtask says how it was called, since `hil` is then on nobody's PATH.
     let program = std::env::var("HIL_COMMAND").unwrap_or_else(|_| "hil".to_owned());
     format!("{program} run {{id}} --exact {options}")

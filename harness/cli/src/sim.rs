@@ -1,5 +1,8 @@
 //! `hil sim`: keeps a powered virtual bench up for outside clients.
 
+mod running;
+
+use std::ffi::OsString;
 use std::fs;
 use std::io::{self, Write};
 use std::net::{IpAddr, Ipv4Addr};
@@ -11,35 +14,20 @@ use std::time::Duration;
 use anyhow::{Context, Result, ensure};
 use clap::builder::PossibleValuesParser;
 use hil_harness::{Catalog, Image, Profile};
+pub use hil_virtual::Fault;
 use hil_virtual::{
-    Board, DeviceBench, DeviceOptions, Endpoints, Fault, Firmware, MODELS, Model, Options,
-    VirtualBench,
+    Board, DeviceBench, DeviceOptions, Endpoints, Firmware, MODELS, Model, Options, VirtualBench,
 };
 use signal_hook::consts::{SIGINT, SIGTERM};
 use signal_hook::iterator::Signals;
 
+pub use self::running::Running;
 use crate::BuiltIn;
 use crate::project::VIRTUAL_BENCHES;
+use crate::virtual_args::VirtualArgs;
 
 /// The first line of a bench file that `--write-bench` may replace.
 const GENERATED: &str = "# Written by `hil sim`, and valid while that runs.\n";
-
-/// How the virtual bench behaves.
-#[derive(Clone, Debug, Default, clap::Args)]
-pub struct VirtualArgs {
-    /// Give the virtual bench no noise, gain error or offset error
-    #[arg(long)]
-    pub ideal: bool,
-    /// Seed of the virtual bench's noise, gain errors and offset errors
-    #[arg(long, value_name = "N", default_value_t = 0, conflicts_with = "ideal")]
-    pub seed: u64,
-    /// Give the sim bench real baud rates, and real boot, settling, sweep, storage and flash times
-    #[arg(long)]
-    pub paced: bool,
-    /// Make the virtual unit or its bench defective; --help lists the faults
-    #[arg(long, value_name = "NAME[=N]", long_help = format!("Make the virtual unit or its bench defective:\n{}", Fault::list()))]
-    pub fault: Option<Fault>,
-}
 
 impl VirtualArgs {
     /// The options for a device that is a model, with no firmware and no analog side.
@@ -51,22 +39,6 @@ impl VirtualArgs {
         let mut options = DeviceOptions::default();
         options.fault = self.fault;
         Ok(options)
-    }
-
-    /// The options that differ from the defaults, as they would be typed.
-    pub fn arguments(&self) -> Vec<String> {
-        let ideal = self.ideal.then(|| "--ideal".to_owned());
-        let seed = (self.seed != 0).then(|| ["--seed".to_owned(), self.seed.to_string()]);
-        ideal
-            .into_iter()
-            .chain(seed.into_iter().flatten())
-            .chain(self.paced.then(|| "--paced".to_owned()))
-            .chain(
-                self.fault
-                    .iter()
-                    .flat_map(|fault| ["--fault".to_owned(), fault.to_string()]),
-            )
-            .collect()
     }
 }
 
@@ -172,6 +144,11 @@ pub fn run(args: Args) -> Result<ExitCode> {
     serve(&args, &bench.bench_file(), announcement, &stop, || {
         bench.is_running()
     })
+}
+
+/// The program that a virtual bench needs, if it needs one.
+pub fn emulator(bench: &str) -> Option<OsString> {
+    (bench == "qemu").then(|| hil_virtual::qemu_program().into())
 }
 
 /// The devices that have a virtual bench.

@@ -7,7 +7,6 @@ use std::sync::Arc;
 use anyhow::{Context, Result};
 use hil_records::Store;
 use hil_station::{Line, Options, Server, TOKEN_VARIABLE};
-use tokio::signal::unix::{SignalKind, signal};
 
 use crate::line::LineArgs;
 
@@ -49,15 +48,8 @@ pub fn run(args: &Args) -> Result<ExitCode> {
 }
 
 async fn serve(server: Server) -> Result<ExitCode> {
-    let mut interrupt = signal(SignalKind::interrupt())?;
-    let mut terminate = signal(SignalKind::terminate())?;
+    let stop = hil_harness::system::stop_request()?;
     crate::print(&format!("http://{}/\n", server.address()))?;
-    let stop = async {
-        tokio::select! {
-            _ = interrupt.recv() => {}
-            _ = terminate.recv() => {}
-        }
-    };
     server.run(stop).await;
     Ok(ExitCode::SUCCESS)
 }

@@ -5,11 +5,11 @@ use std::path::PathBuf;
 use anyhow::{Result, bail, ensure};
 use hil_harness::bench::BenchLock;
 use hil_harness::units::Time;
-use hil_harness::{Bench, FileText, Image, Profile};
-use hil_virtual::{DeviceBench, Floor, Model, VirtualBench};
+use hil_harness::{Bench, Image, Profile};
 
 use crate::images;
-use crate::sim::{self, VirtualArgs};
+use crate::sim::Running;
+use crate::virtual_args::VirtualArgs;
 
 /// What goes on the bench, and how to get at it.
 #[derive(Debug, Clone, clap::Args)]
@@ -33,14 +33,13 @@ pub struct Target {
     /// What the unit must run.
     pub image: Option<Image>,
     _lock: Option<BenchLock>,
-    virtual_bench: Option<VirtualBench>,
-    _device: Option<DeviceBench>,
+    running: Option<Running>,
 }
 
 impl Target {
-    /// The time that a virtual bench has imposed so far.
-    pub fn floor(&self) -> Option<Floor> {
-        self.virtual_bench.as_ref().map(VirtualBench::floor)
+    /// The time that a paced virtual bench has imposed so far, by its causes.
+    pub fn floor(&self) -> Option<serde_json::Value> {
+        self.running.as_ref()?.floor()
     }
 }
 
@@ -66,7 +65,15 @@ impl TargetArgs {
     ) -> Result<Target> {
         match file {
             Some(bench) => self.hold(bench, profile).await,
-            None => self.start(name.unwrap_or("sim"), profile),
+            None => {
+                let (bench, image, running) = Running::start(self, name.unwrap_or("sim"), profile)?;
+                Ok(Target {
+                    bench,
+                    image,
+                    _lock: None,
+                    running: Some(running),
+                })
+            }
         }
     }
 
@@ -110,52 +117,7 @@ impl TargetArgs {
             bench,
             image,
             _lock: Some(lock),
-            virtual_bench: None,
-            _device: None,
-        })
-    }
-
-    fn start(&self, name: &str, profile: &Profile) -> Result<Target> {
-        if let Some(model) = Model::named(&profile.name) {
-            let options = self
-                .virtual_args
-                .for_model(name, self.firmware.as_deref())?;
-            let device = DeviceBench::start(model, &options)?;
-            let bench = Bench::load(FileText::new("the sim bench", device.bench_file()))?;
-            bench.check(profile)?;
-            return Ok(Target {
-                bench,
-                image: None,
-                _lock: None,
-                virtual_bench: None,
-                _device: Some(device),
-            });
-        }
-        ensure!(
-            profile.name.as_str() == "mcm",
-            "there is no virtual `{}`; give --bench a file that reaches one",
-            profile.name
-        );
-        let path = match (&self.firmware, name) {
-            (Some(path), _) => path.clone(),
-            (None, "qemu") => images::find("mps2")?,
-            (None, _) => std::env::current_exe()?,
-        };
-        let image = Image::read(&path, profile)?;
-        let given = (self.firmware.is_some() || name != "sim").then_some(path.as_path());
-        let flashes = !self.no_flash && image.version.is_some();
-        let started = sim::start(name, &self.virtual_args, given, flashes)?;
-        let bench = Bench::load(FileText::new(
-            format!("the {name} bench"),
-            started.bench_file(),
-        ))?;
-        bench.check(profile)?;
-        Ok(Target {
-            bench,
-            image: Some(image),
-            _lock: None,
-            virtual_bench: Some(started),
-            _device: None,
+            running: None,
         })
     }
 }

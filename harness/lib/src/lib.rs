@@ -26,6 +26,9 @@
 //! ```
 
 // The layers. Each imports only those above it, which `tests/layers.rs` checks.
+#[doc(hidden)]
+pub mod system;
+
 mod text;
 
 pub mod protocol;

@@ -1,6 +1,5 @@
 //! A command or an HTTP call that gets each verdict, for labels and an MES.
 
-use std::os::unix::fs::PermissionsExt;
 use std::path::Path;
 use std::process::Stdio;
 use std::time::Duration;
@@ -8,6 +7,7 @@ use std::time::Duration;
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use hil_harness::bench::Value;
 use hil_harness::source::Mistake;
+use hil_harness::system;
 use hil_harness::units::Time;
 use hil_harness::yaml::{At, Text};
 use hil_records::{Note, Record, Store, say};
@@ -84,17 +84,7 @@ impl Hook {
     /// Its command's program, if that cannot be run from `folder`.
     pub fn missing_program(&self, folder: &Path) -> Option<&str> {
         let program = self.command.as_ref()?.first()?.0.as_str();
-        let runs = |place: &Path| {
-            let found = folder.join(place).join(program).metadata();
-            found.is_ok_and(|it| it.is_file() && it.permissions().mode() & 0o111 != 0)
-        };
-        let is_found = match std::env::var_os("PATH") {
-            _ if program.contains('/') => runs(Path::new("")),
-            Some(path) => std::env::split_paths(&path).any(|place| runs(&place)),
-            // The system then has a list of its own.
-            None => true,
-        };
-        (!is_found).then_some(program)
+        system::locate(program, folder).is_none().then_some(program)
     }
 
     /// Hands over what the station owes this hook, until something is not taken.
@@ -189,9 +179,8 @@ fn run(words: &[Text], message: &[u8], folder: &Path, limit: Duration) -> Result
         .enable_all()
         .build()?;
     runtime.block_on(async {
-        let mut child = tokio::process::Command::new(&program.0)
+        let mut child = system::command(&program.0, folder)
             .args(arguments.iter().map(|word| &word.0))
-            .current_dir(folder)
             .stdin(Stdio::piped())
             .stdout(Stdio::null())
             .stderr(Stdio::piped())

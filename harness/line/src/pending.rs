@@ -36,7 +36,7 @@ impl Pending {
         })?)?;
         file.sync_all()?;
         fs::rename(&partial, partial.with_extension("json"))?;
-        File::open(&self.0)?.sync_all()
+        hil_harness::system::sync_name(&self.0, &file)
     }
 
     /// The results that wait, oldest first.

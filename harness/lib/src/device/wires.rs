@@ -12,6 +12,7 @@ use crate::link::{Link, Monitor, Transcript, Wire};
 use crate::plan::Route;
 use crate::spec::bench::Bench;
 use crate::spec::profile::{MONITOR, Profile};
+use crate::system::SharpTimers;
 use crate::text::units::Time;
 
 /// How often a device with no monitor is asked whether it has booted.
@@ -28,6 +29,7 @@ pub(crate) struct Wires<'a> {
     bench: &'a Bench,
     profile: &'a Profile,
     transcript: Transcript,
+    _timers: SharpTimers,
 }
 
 impl<'a> Wires<'a> {
@@ -42,6 +44,7 @@ impl<'a> Wires<'a> {
             bench,
             profile,
             transcript: transcript.clone(),
+            _timers: SharpTimers::start(),
         }
     }
 

@@ -66,11 +66,7 @@ impl ModbusBus {
             return Ok(rtu::attach(self.watched(port?)));
         };
         // A serial server that passes the bus's bytes through.
-        let connect = tokio::net::TcpStream::connect(address.as_str());
-        let stream = timeout(self.spec.timeout(), connect)
-            .await
-            .map_err(Into::into)
-            .flatten();
+        let stream = crate::system::connect(address, self.spec.timeout()).await;
         let stream = stream
             .map_err(|e| Fault::new(format!("{}: cannot connect to {address}: {e}", self.name)))?;
         Ok(rtu::attach(self.watched(stream)))

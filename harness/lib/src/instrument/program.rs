@@ -6,29 +6,19 @@ use std::path::Path;
 use std::process::Stdio;
 use std::time::Duration;
 
-use rustix::process::{Pid, Signal, kill_process_group};
-use tokio::process::{Child, Command};
+use tokio::process::Child;
 
 use crate::link::stop::Stop;
+use crate::system::{self, Family};
 use crate::text::units::Time;
 
 /// How much of the end of its output is shown.
 const SHOWN_BYTES: u64 = 4000;
 
-/// Kills a program and all that it started, unless it has finished.
-struct Group(Option<Pid>);
-
-impl Drop for Group {
-    fn drop(&mut self) {
-        // It fails only if they are all gone already.
-        let _ = self.0.map(|group| kill_process_group(group, Signal::KILL));
-    }
-}
-
 /// A program that has been started, with what its faults show.
 pub(super) struct Started {
     pub child: Child,
-    group: Group,
+    family: Family,
     /// A file, unlike a pipe, neither fills up nor stays open in a child that is left behind.
     output: File,
     words: Vec<String>,
@@ -36,7 +26,7 @@ pub(super) struct Started {
 
 fn failed(what: &str, words: &[String], how: &str) -> Stop {
     let program = words.first().map_or("", String::as_str);
-    let line = shlex::try_join(words.iter().map(String::as_str)).unwrap_or_default();
+    let line = system::command_line(words.iter().map(String::as_str));
     Stop::bench(format!("{what}: {program} {how}")).with("command", &line)
 }
 
@@ -55,11 +45,8 @@ impl Started {
                 &format!("has no place for its output: {error}"),
             )
         })?;
-        let mut command = Command::new(words.first().map_or("", String::as_str));
-        command
-            .args(words.iter().skip(1))
-            .current_dir(folder)
-            .process_group(0);
+        let mut command = system::command(words.first().map_or("", String::as_str), folder);
+        command.args(words.iter().skip(1));
         command.stderr(output.try_clone().map_err(cannot_start)?);
         if talks {
             // Python holds back what it prints to a pipe.
@@ -72,11 +59,10 @@ impl Started {
                 .stdin(Stdio::null())
                 .stdout(output.try_clone().map_err(cannot_start)?);
         }
-        let child = command.spawn().map_err(cannot_start)?;
-        let group = Group(child.id().and_then(|id| Pid::from_raw(id as i32)));
+        let (child, family) = Family::spawn(&mut command).map_err(cannot_start)?;
         Ok(Self {
             child,
-            group,
+            family,
             output,
             words: words.to_vec(),
         })
@@ -86,7 +72,7 @@ impl Started {
     pub async fn finish(mut self, what: &str, limit: Duration) -> Result<(), Stop> {
         let how = match tokio::time::timeout(limit, self.child.wait()).await {
             Ok(Ok(status)) if status.success() => {
-                self.group.0 = None;
+                self.family.release();
                 return Ok(());
             }
             Ok(Ok(status)) => format!("failed ({status})"),
@@ -98,7 +84,7 @@ impl Started {
 
     /// Kills it, and gives the fault with the end of its output.
     pub fn abandon(mut self, what: &str, how: &str) -> Stop {
-        drop(self.group);
+        drop(self.family);
         let mut tail = Vec::new();
         let length = self.output.metadata().map_or(0, |file| file.len());
         let read = self

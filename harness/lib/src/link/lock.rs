@@ -4,9 +4,8 @@
 //! exclude each other. The locks are the kernel's: a killed run frees them at once.
 
 use std::collections::BTreeSet;
-use std::fs::{self, File, OpenOptions, Permissions, TryLockError};
+use std::fs::{File, TryLockError};
 use std::io::{self, Read, Write};
-use std::os::unix::fs::{OpenOptionsExt, PermissionsExt};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
@@ -15,6 +14,7 @@ use serialport::SerialPortInfo;
 
 use super::serial::{pick, usb_id};
 use crate::spec::bench::{Bench, WireSpec};
+use crate::system::{self, holder_file, open_shared};
 
 const POLL: Duration = Duration::from_millis(50);
 
@@ -55,9 +55,7 @@ fn identities(wire: &WireSpec, ports: &[SerialPortInfo]) -> Vec<String> {
         Some(usb) => pick(usb, ports).ok(),
         None => wire.port.clone(),
     };
-    let real =
-        |path: String| fs::canonicalize(&path).map_or(path, |real| real.display().to_string());
-    let path = path.map(real);
+    let path = path.map(system::port_identity);
     // A path may change while the run lasts. A serial number does not, but cheap adapters share one.
     let plugged = ports
         .iter()
@@ -69,29 +67,10 @@ fn identities(wire: &WireSpec, ports: &[SerialPortInfo]) -> Vec<String> {
     ids.chain(path).collect()
 }
 
-/// Opens a lock file that every user of the machine can share.
-fn open(path: &Path) -> io::Result<File> {
-    let folder = path.parent().unwrap_or(path);
-    if fs::create_dir(folder).is_ok() {
-        fs::set_permissions(folder, Permissions::from_mode(0o1777))?;
-    }
-    let mut options = OpenOptions::new();
-    options
-        .read(true)
-        .write(true)
-        .custom_flags(rustix::fs::OFlags::NOFOLLOW.bits() as i32);
-    // Linux refuses `O_CREAT` on another user's file in a sticky folder.
-    match options.clone().create_new(true).open(path) {
-        Ok(file) => file
-            .set_permissions(Permissions::from_mode(0o666))
-            .map(|()| file),
-        Err(_) => options.open(path),
-    }
-}
-
-fn holder(file: &File) -> String {
+fn holder(lock: &Path) -> String {
     let mut text = String::new();
-    match file.take(400).read_to_string(&mut text) {
+    let file = open_shared(&holder_file(lock));
+    match file.and_then(|file| file.take(400).read_to_string(&mut text)) {
         Ok(1..) => hil_report::printable(text.trim()).into_owned(),
         _ => "another run".to_owned(),
     }
@@ -100,16 +79,15 @@ fn holder(file: &File) -> String {
 impl BenchLock {
     /// Takes the bench if it is free.
     pub fn try_take(bench: &Bench) -> Result<Self, LockError> {
-        // Not the user's own temporary folder, which another user's run would not see.
         let folder =
-            std::env::var_os("HIL_LOCK_DIR").map_or("/tmp/hil-locks".into(), PathBuf::from);
+            std::env::var_os("HIL_LOCK_DIR").map_or_else(system::lock_folder, PathBuf::from);
         let wires = || bench.links.values().chain(bench.buses.values());
         let ports = wires()
             .any(WireSpec::is_serial)
             .then(serialport::available_ports);
         let ports = ports.and_then(Result::ok).unwrap_or_default();
         let wires: BTreeSet<String> = wires().flat_map(|wire| identities(wire, &ports)).collect();
-        let user = std::env::var("USER").unwrap_or_else(|_| "an unnamed user".to_owned());
+        let user = system::user().unwrap_or_else(|| "an unnamed user".to_owned());
         let (process, now) = (std::process::id(), jiff::Timestamp::now());
         let signature = format!(
             "{user}, process {process}, since {now:.0}, with {}\n",
@@ -123,21 +101,22 @@ impl BenchLock {
                 path: path.clone(),
                 cause,
             };
-            let mut file = open(&path).map_err(unusable)?;
+            let file = open_shared(&path).map_err(unusable)?;
             match file.try_lock() {
                 Ok(()) => {}
                 Err(TryLockError::WouldBlock) => {
                     return Err(LockError::Held {
-                        holder: holder(&file),
+                        holder: holder(&path),
                         wire,
                     });
                 }
                 Err(TryLockError::Error(cause)) => return Err(unusable(cause)),
             }
             // The lock holds without it; on a full disk others are only not told by whom.
-            let _ = file
-                .set_len(0)
-                .and_then(|()| file.write_all(signature.as_bytes()));
+            let _ = open_shared(&holder_file(&path)).and_then(|mut file| {
+                file.set_len(0)?;
+                file.write_all(signature.as_bytes())
+            });
             files.push(file);
         }
         Ok(Self { _files: files })

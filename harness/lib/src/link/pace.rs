@@ -8,10 +8,10 @@
 
 use std::time::Duration;
 
-use serialport::{Parity, SerialPort, StopBits};
 use tokio::time::{Instant, sleep_until};
 
 use super::stop::{Blame, Stop, Symptom};
+use crate::system;
 use crate::text::units::Time;
 
 /// How late a pause may end, where the other side cannot time it closely: on TCP, and between steps.
@@ -40,13 +40,9 @@ impl Pace {
         }
     }
 
-    /// Takes the rate and the format that a port really has.
-    pub(super) fn follow(&mut self, port: &impl SerialPort) {
-        let data = port.data_bits().map_or(8, u8::from);
-        let parity = u8::from(port.parity().is_ok_and(|parity| parity != Parity::None));
-        let stop = 1 + u8::from(port.stop_bits().is_ok_and(|bits| bits == StopBits::Two));
-        let bits = Duration::from_secs((1 + data + parity + stop).into());
-        self.character = bits / port.baud_rate().unwrap_or(9600).max(1);
+    /// Takes the time that one character needs on the port.
+    pub(super) fn follow(&mut self, character: Duration) {
+        self.character = character;
     }
 
     /// Whether bytes are known to take no time, as on a pty or a board's own USB port. One fast
@@ -121,8 +117,8 @@ pub(crate) struct Times {
 
 /// Sleeps more exactly than the runtime's timer, which counts whole milliseconds.
 pub(super) async fn sleep_exactly(until: Instant) {
-    sleep_until(until - Duration::from_millis(2)).await;
-    std::thread::sleep(until.saturating_duration_since(Instant::now()));
+    sleep_until(until - system::TIMER_LAG).await;
+    system::sleep_until(until.into_std());
 }
 
 /// Fails if a pause that is part of a stimulus lasted so long that the device got another stimulus.

@@ -10,6 +10,7 @@ use indexmap::IndexMap;
 use super::stop::Stop;
 use super::{Link, serial};
 use crate::spec::bench::Bench;
+use crate::system::HAS_PROC;
 
 /// How many probes in a row must be answered, to show that nobody takes a port's bytes.
 const TRIAL_PROBES: usize = 12;
@@ -80,7 +81,7 @@ impl Readers {
     pub fn watch(bench: &Bench) -> Self {
         let wires = bench.links.iter().chain(&bench.buses);
         let ports = wires
-            .filter(|(_, spec)| spec.is_serial())
+            .filter(|(_, spec)| HAS_PROC && spec.is_serial())
             .filter_map(|(name, spec)| {
                 let path = fs::canonicalize(serial::locate(name, spec).ok()?).ok()?;
                 Some((name.value.clone(), path))
@@ -156,6 +157,9 @@ impl Readers {
 /// Another program that has a TCP connection to this IPv4 address.
 pub(crate) fn client_of(address: &str) -> Option<String> {
     const ESTABLISHED: &str = "01";
+    if !HAS_PROC {
+        return None;
+    }
     let remote = address
         .to_socket_addrs()
         .ok()?

@@ -1,30 +1,25 @@
 //! Finding and opening a serial port, with errors that say what to do.
 
-use std::os::fd::AsRawFd;
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
-use rustix::termios::{InputModes, OptionalActions, tcgetattr, tcsetattr};
-use serialport::{
-    ClearBuffer, ErrorKind, SerialPort, SerialPortInfo, SerialPortType, StopBits, TTYPort,
-};
-use tokio::io::unix::AsyncFd;
-use tokio_serial::SerialStream;
+use serialport::{SerialPortInfo, SerialPortType};
 
 use crate::link::stop::Stop;
 use crate::spec::bench::{HexId, Parity, Signal, UsbId, WireSpec};
+use crate::system::{Format, Port, Refusal, SerialStream};
 
 /// The modem lines of a port that a wire has open, for the controls that are wired to them.
 #[derive(Clone, Default)]
-pub(crate) struct Lines(Arc<Mutex<Option<TTYPort>>>);
+pub(crate) struct Lines(Arc<Mutex<Option<Port>>>);
 
 impl Lines {
     pub fn set(&self, signal: Signal, asserted: bool) -> Result<(), String> {
         let mut port = self.0.lock().unwrap_or_else(PoisonError::into_inner);
         let port = port.as_mut().ok_or("the port is not open")?;
         let set = match signal {
-            Signal::Dtr => port.write_data_terminal_ready(asserted),
-            Signal::Rts => port.write_request_to_send(asserted),
+            Signal::Dtr => port.set_dtr(asserted),
+            Signal::Rts => port.set_rts(asserted),
         };
         set.map_err(|error| error.to_string())
     }
@@ -32,17 +27,14 @@ impl Lines {
     /// A fresh stream on the port, if it is open, with its unread input thrown away.
     pub fn reuse(&self, name: &str) -> Option<Result<SerialStream, Stop>> {
         let port = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        let port = port.as_ref()?;
-        let stream = port
-            .clear(ClearBuffer::Input)
-            .and_then(|()| SerialStream::try_from(port.try_clone_native()?));
+        let stream = port.as_ref()?.stream();
         Some(
             stream.map_err(|error| Stop::bench(format!("{name}: the serial port failed: {error}"))),
         )
     }
 
-    /// Takes another handle on the port, or lets go of it.
-    pub fn attach(&self, port: Option<TTYPort>) {
+    /// Takes a handle on the port, or lets go of it.
+    pub fn attach(&self, port: Option<Port>) {
         *self.0.lock().unwrap_or_else(PoisonError::into_inner) = port;
     }
 }
@@ -102,61 +94,29 @@ pub(crate) fn locate(name: &str, spec: &WireSpec) -> Result<String, Stop> {
     }
 }
 
-/// Makes a byte with a framing or parity error, and a break, read as 00.
-///
-/// With no parity, serialport has the kernel drop them, so a wrong baud rate would pass for silence.
-fn keep_damaged_bytes(port: &TTYPort) -> std::io::Result<()> {
-    // serialport lends only a raw descriptor, and this is the one way to borrow it with no `unsafe`.
-    #[expect(deprecated, reason = "the borrowed port keeps the descriptor open")]
-    let port = AsyncFd::new(port.as_raw_fd())?;
-    let mut settings = tcgetattr(&port)?;
-    settings.input_modes -=
-        InputModes::IGNPAR | InputModes::PARMRK | InputModes::IGNBRK | InputModes::BRKINT;
-    settings.input_modes |= InputModes::INPCK;
-    Ok(tcsetattr(&port, OptionalActions::Now, &settings)?)
-}
-
 pub(crate) fn open(name: &str, spec: &WireSpec, lines: &Lines) -> Result<SerialStream, Stop> {
     let path = locate(name, spec)?;
-    let builder = serialport::new(&path, spec.baud.map_or(9600, |baud| baud.value))
-        .data_bits(match spec.data_bits {
-            Some(bits) if bits.value == 7 => serialport::DataBits::Seven,
-            _ => serialport::DataBits::Eight,
-        })
-        .parity(match spec.parity {
+    let format = Format {
+        baud: spec.baud.map_or(9600, |baud| baud.value),
+        data_bits: spec.data_bits.map_or(8, |bits| bits.value),
+        parity: match spec.parity {
             Parity::None => serialport::Parity::None,
             Parity::Even => serialport::Parity::Even,
             Parity::Odd => serialport::Parity::Odd,
-        })
-        .stop_bits(match spec.stop_bits {
-            Some(bits) if bits.value == 2 => StopBits::Two,
-            _ => StopBits::One,
-        });
-    let port = builder.open_native().map_err(|error| {
-        let exists = std::path::Path::new(&path).exists();
-        let cause = match error.kind() {
-            ErrorKind::Io(std::io::ErrorKind::PermissionDenied) => {
-                Some("this user may not open it (on Debian, join the group dialout)")
-            }
-            // serialport reports a port that is held as it does one that is gone.
-            ErrorKind::NoDevice if exists => Some("another program has it open"),
-            _ if !exists => Some("the adapter is unplugged, or has another name"),
-            _ => None,
-        };
-        Stop::bench(format!("{name}: cannot open {path}: {error}"))
-            .because(cause.map(str::to_owned))
+        },
+        stop_bits: spec.stop_bits.map_or(1, |bits| bits.value),
+        dtr: spec.dtr.map(|level| level.0),
+        rts: spec.rts.map(|level| level.0),
+    };
+    let unusable = |error| Stop::bench(format!("{name}: cannot use {path}: {error}"));
+    let port = Port::open(&path, format).map_err(|refusal| match refusal {
+        Refusal::Open(error, cause) => Stop::bench(format!("{name}: cannot open {path}: {error}"))
+            .because(cause.map(str::to_owned)),
+        Refusal::Use(error) => unusable(error),
     })?;
-    let unusable =
-        |error: serialport::Error| Stop::bench(format!("{name}: cannot use {path}: {error}"));
-    lines.attach(Some(port.try_clone_native().map_err(unusable)?));
-    // Opening asserts both. RTS goes first: RTS without DTR is what holds an ESP32 board in reset.
-    for (signal, level) in [(Signal::Rts, spec.rts), (Signal::Dtr, spec.dtr)] {
-        // A port with no modem lines, such as a pty, has none that could reset a board.
-        let _ = level.map(|level| lines.set(signal, level.0));
-    }
-    keep_damaged_bytes(&port).map_err(|error| unusable(error.into()))?;
-    port.clear(ClearBuffer::Input).map_err(unusable)?;
-    SerialStream::try_from(port).map_err(unusable)
+    let stream = port.stream().map_err(unusable)?;
+    lines.attach(Some(port));
+    Ok(stream)
 }
 
 /// The silence that separates Modbus RTU frames: 3.5 characters of 11 bits, and at least 1.75 ms.

@@ -5,11 +5,9 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use hil_report::{ActionKind, Direction};
-use serialport::SerialPort;
 use tokio::io::{AsyncReadExt, AsyncWriteExt};
 use tokio::net::TcpStream;
 use tokio::time::{Instant, timeout, timeout_at};
-use tokio_serial::SerialStream;
 
 use super::pace::Pace;
 use super::{Transcript, serial};
@@ -17,6 +15,7 @@ use crate::link::capture;
 use crate::link::stop::Stop;
 use crate::protocol::Protocol;
 use crate::spec::bench::WireSpec;
+use crate::system::{self, SerialStream};
 use crate::text::bytes::abridged;
 
 /// How many bytes may pile up unclaimed before the device counts as babbling.
@@ -67,9 +66,8 @@ impl Wire {
         let stream = match &spec.address {
             None => Stream::Serial(serial::open(name, spec, &lines)?),
             Some(address) => {
-                let connected = timeout(spec.timeout(), TcpStream::connect(address.as_str())).await;
-                let stream = connected
-                    .unwrap_or_else(|_| Err(io::ErrorKind::TimedOut.into()))
+                let stream = system::connect(address, spec.timeout())
+                    .await
                     .and_then(|stream| stream.set_nodelay(true).map(|()| stream));
                 transcript.note(
                     name,
@@ -86,7 +84,7 @@ impl Wire {
         };
         let mut pace = Pace::new();
         if let Stream::Serial(port) = &stream {
-            pace.follow(port);
+            pace.follow(system::character_time(port));
         }
         Ok(Self {
             name: name.into(),
@@ -291,8 +289,8 @@ impl Wire {
     pub fn set_baud(&mut self, baud: u32) -> Result<(), Stop> {
         match &mut self.stream {
             Stream::Serial(port) => {
-                let set = port.set_baud_rate(baud);
-                self.pace.follow(port);
+                let set = system::set_baud(port, baud);
+                self.pace.follow(system::character_time(port));
                 set.map_err(|error| self.lost(error))
             }
             Stream::Tcp(_) | Stream::Away => Ok(()),

@@ -1,0 +1,74 @@
+//! A virtual bench that a command has started for itself.
+
+use std::time::Duration;
+
+use anyhow::{Result, ensure};
+use hil_harness::{Bench, FileText, Image, Profile};
+use hil_virtual::{DeviceBench, Model, VirtualBench};
+use serde_json::{Value, json};
+
+use crate::images;
+use crate::target::TargetArgs;
+
+/// Keeps a virtual bench up until it is dropped.
+pub struct Running {
+    module: Option<VirtualBench>,
+    _device: Option<DeviceBench>,
+}
+
+impl Running {
+    /// Starts the virtual bench `name`. Gives its bench file, and the image that its unit must run.
+    pub fn start(
+        args: &TargetArgs,
+        name: &str,
+        profile: &Profile,
+    ) -> Result<(Bench, Option<Image>, Self)> {
+        if let Some(model) = Model::named(&profile.name) {
+            let options = args
+                .virtual_args
+                .for_model(name, args.firmware.as_deref())?;
+            let device = DeviceBench::start(model, &options)?;
+            let bench = Bench::load(FileText::new("the sim bench", device.bench_file()))?;
+            bench.check(profile)?;
+            let (module, _device) = (None, Some(device));
+            return Ok((bench, None, Self { module, _device }));
+        }
+        ensure!(
+            profile.name.as_str() == "mcm",
+            "there is no virtual `{}`; give --bench a file that reaches one",
+            profile.name
+        );
+        let path = match (&args.firmware, name) {
+            (Some(path), _) => path.clone(),
+            (None, "qemu") => images::find("mps2")?,
+            (None, _) => std::env::current_exe()?,
+        };
+        let image = Image::read(&path, profile)?;
+        let given = (args.firmware.is_some() || name != "sim").then_some(path.as_path());
+        let flashes = !args.no_flash && image.version.is_some();
+        let started = super::start(name, &args.virtual_args, given, flashes)?;
+        let bench = Bench::load(FileText::new(
+            format!("the {name} bench"),
+            started.bench_file(),
+        ))?;
+        bench.check(profile)?;
+        let (module, _device) = (Some(started), None);
+        Ok((bench, Some(image), Self { module, _device }))
+    }
+
+    /// The seconds that a paced bench has imposed so far, by their causes.
+    pub fn floor(&self) -> Option<Value> {
+        let floor = self.module.as_ref()?.floor();
+        let seconds = |time: Duration| time.as_secs_f64();
+        (!floor.total().is_zero()).then(|| {
+            json!({
+                "flashing": seconds(floor.flash),
+                "boots": seconds(floor.boots + floor.first_sweeps),
+                "storage": seconds(floor.storage),
+                "monitor": seconds(floor.monitor),
+                "buses": seconds(floor.rs485 + floor.fixture),
+                "input_changes": floor.input_changes,
+            })
+        })
+    }
+}

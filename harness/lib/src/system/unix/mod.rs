@@ -1,0 +1,155 @@
+//! Linux and other Unix systems.
+
+pub(super) mod port;
+
+use std::fs::{self, File, OpenOptions, Permissions};
+use std::os::unix::fs::{OpenOptionsExt, PermissionsExt};
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+use std::{env, io};
+
+use rustix::process::{Pid, Signal, kill_process_group};
+use tokio::net::TcpStream;
+use tokio::process::{Child, Command};
+use tokio::signal::unix::{SignalKind, signal};
+
+use super::folder_in;
+
+/// Whether `/proc` may show who else uses a port or an address.
+pub(crate) const HAS_PROC: bool = true;
+/// How late the runtime's timer may be on an idle computer.
+pub(crate) const TIMER_LAG: Duration = Duration::from_millis(2);
+
+/// Keeps the runtime's timers to the millisecond, which here they are anyway.
+pub(crate) struct SharpTimers;
+
+impl SharpTimers {
+    pub fn start() -> Self {
+        Self
+    }
+}
+
+/// Blocks the thread until this moment, as exactly as the system allows.
+pub(crate) fn sleep_until(moment: Instant) {
+    std::thread::sleep(moment.saturating_duration_since(Instant::now()));
+}
+
+pub(crate) async fn connect(address: &str, limit: Duration) -> io::Result<TcpStream> {
+    let connected = tokio::time::timeout(limit, TcpStream::connect(address)).await;
+    connected.unwrap_or_else(|_| Err(io::ErrorKind::TimedOut.into()))
+}
+
+/// Resolves at Ctrl-C, or when another program asks this one to stop.
+pub fn stop_request() -> io::Result<impl Future<Output = ()>> {
+    let mut interrupt = signal(SignalKind::interrupt())?;
+    let mut terminate = signal(SignalKind::terminate())?;
+    Ok(async move {
+        tokio::select! {
+            _ = interrupt.recv() => {}
+            _ = terminate.recv() => {}
+        }
+    })
+}
+
+/// The same, and also when the terminal goes away.
+pub fn interrupt() -> io::Result<impl Future<Output = ()>> {
+    let (stop, mut hangup) = (stop_request()?, signal(SignalKind::hangup())?);
+    Ok(async move {
+        tokio::select! {
+            () = stop => {}
+            _ = hangup.recv() => {}
+        }
+    })
+}
+
+/// The user's login name.
+pub fn user() -> Option<String> {
+    env::var("USER").ok()
+}
+
+/// The folder that holds the caches of this user's programs.
+pub fn cache_folder() -> Option<PathBuf> {
+    folder_in("XDG_CACHE_HOME").or_else(|| Some(folder_in("HOME")?.join(".cache")))
+}
+
+/// Returns once the name that `file` has just been given in `folder` is on the disk.
+pub fn sync_name(folder: &Path, _file: &File) -> io::Result<()> {
+    File::open(folder)?.sync_all()
+}
+
+/// Not the user's own temporary folder, which another user's run would not see.
+pub(crate) fn lock_folder() -> PathBuf {
+    "/tmp/hil-locks".into()
+}
+
+/// The file that says who holds a lock.
+pub(crate) fn holder_file(lock: &Path) -> PathBuf {
+    lock.to_owned()
+}
+
+/// Opens a file that every user of the machine can share.
+pub(crate) fn open_shared(path: &Path) -> io::Result<File> {
+    let folder = path.parent().unwrap_or(path);
+    if fs::create_dir(folder).is_ok() {
+        fs::set_permissions(folder, Permissions::from_mode(0o1777))?;
+    }
+    let mut options = OpenOptions::new();
+    options
+        .read(true)
+        .write(true)
+        .custom_flags(rustix::fs::OFlags::NOFOLLOW.bits() as i32);
+    // Linux refuses `O_CREAT` on another user's file in a sticky folder.
+    match options.clone().create_new(true).open(path) {
+        Ok(file) => file
+            .set_permissions(Permissions::from_mode(0o666))
+            .map(|()| file),
+        Err(_) => options.open(path),
+    }
+}
+
+/// Words as they would be typed in a shell.
+pub fn command_line<'a>(words: impl IntoIterator<Item = &'a str>) -> String {
+    shlex::try_join(words).unwrap_or_default()
+}
+
+pub(super) fn program_folders(folder: &Path) -> Vec<PathBuf> {
+    // With no PATH, the C library has a list of its own.
+    let path = env::var_os("PATH").unwrap_or_else(|| "/bin:/usr/bin".into());
+    let places = env::split_paths(&path);
+    places.map(|place| folder.join(place)).collect()
+}
+
+pub(super) fn runnable(path: PathBuf) -> Option<PathBuf> {
+    let file = path.metadata().ok()?;
+    (file.is_file() && file.permissions().mode() & 0o111 != 0).then_some(path)
+}
+
+/// A command that runs `program` in `folder`, which a relative path to it starts from.
+pub fn command(program: &str, folder: &Path) -> Command {
+    let mut command = Command::new(program);
+    command.current_dir(folder);
+    command
+}
+
+/// A program and all that it starts. Ctrl-C does not reach them, and dropping this kills them.
+pub(crate) struct Family(Option<Pid>);
+
+impl Family {
+    pub fn spawn(command: &mut Command) -> io::Result<(Child, Self)> {
+        let child = command.process_group(0).spawn()?;
+        let group = child.id().and_then(|id| Pid::from_raw(id as i32));
+        Ok((child, Self(group)))
+    }
+
+    /// Lets what the program has left behind run on.
+    pub fn release(mut self) {
+        self.0 = None;
+    }
+}
+
+impl Drop for Family {
+    fn drop(&mut self) {
+        // It fails only if they are all gone already.
+        let _ = self.0.map(|group| kill_process_group(group, Signal::KILL));
+    }
+}
