@@ -5,9 +5,11 @@
 
 mod adc;
 mod eeprom;
+mod memory;
 mod nonblocking;
 mod options;
 mod pins;
+mod rs485;
 mod tcp;
 mod tty;
 
@@ -18,10 +20,11 @@ use embassy_futures::select::{Either, select};
 use embassy_time::{Duration, Timer};
 use mcm_app::board::NotFitted;
 use mcm_app::rtu::Rs485;
-use mcm_app::store::Eeprom;
 use mcm_app::{Board, Parts};
+use memory::Memory;
 use options::{Options, Request};
 use pins::Pins;
+use rs485::Transceiver;
 use tty::Tty;
 
 /// The build's identity, as the monitor's `version` prints it.
@@ -35,11 +38,11 @@ struct Host<'a>(std::marker::PhantomData<&'a Pins>);
 impl<'a> Board for Host<'a> {
     type MonitorRx = &'a Tty;
     type MonitorTx = &'a Tty;
-    type Rs485Uart = &'a Tty;
-    type DriverEnable = NotFitted;
+    type Rs485Uart = &'a Transceiver;
+    type DriverEnable = &'a Transceiver;
     type Network = tcp::Network;
     type Adc = adc::Adc<'a>;
-    type Storage = Eeprom<eeprom::EepromFile>;
+    type Storage = Memory;
     type Button = &'a Pins;
     type Watchdog = NotFitted;
 }
@@ -77,13 +80,14 @@ async fn boot(options: &Options, pins: &Pins) -> Result<(), Error> {
         Timer::after(options.boot_time).await;
     }
     let monitor = Tty::open(&options.monitor)?;
-    let rs485 = Tty::open(&options.rs485)?;
+    let rs485 = Transceiver::new(Tty::open(&options.rs485)?, options.timestamps);
+    let file = eeprom::EepromFile::open(&options.settings, options.store_time)?;
     mcm_app::run(Parts::<Host> {
         identity: mcm_app::identity!(),
         switches,
         monitor_rx: &monitor,
         monitor_tx: &monitor,
-        rs485: Rs485::new(&rs485, NotFitted),
+        rs485: Rs485::new(&rs485, &rs485),
         network: tcp::Network {
             modbus: options.modbus_tcp,
             fenet: options.fenet,
@@ -93,10 +97,7 @@ async fn boot(options: &Options, pins: &Pins) -> Result<(), Error> {
             sample_time: options.sample_time,
             late: Duration::MIN,
         },
-        storage: Eeprom(eeprom::EepromFile::open(
-            &options.settings,
-            options.store_time,
-        )?),
+        storage: Memory::new(file, options.nor_flash),
         button: pins,
         watchdog: NotFitted,
     })

@@ -6,8 +6,6 @@ use std::path::Path;
 
 use async_io::Async;
 use embedded_io_async::{ErrorType, Read, Write};
-use mcm_app::rtu::Uart;
-use mcm_core::settings::Baud;
 use rustix::fs::{Mode, OFlags};
 use rustix::termios::{self, OptionalActions, QueueSelector};
 
@@ -53,9 +51,4 @@ impl Write for &Tty {
     async fn flush(&mut self) -> io::Result<()> {
         Ok(())
     }
-}
-
-impl Uart for &Tty {
-    /// A pty has no speed.
-    fn set_baud(&mut self, _: Baud) {}
 }

@@ -66,6 +66,7 @@ struct Bench {
     /// Bound and not listening, which keeps the port for this test.
     _port: OwnedFd,
     folder: tempfile::TempDir,
+    flags: &'static [&'static str],
 }
 
 impl Bench {
@@ -81,6 +82,7 @@ impl Bench {
             address,
             _port: port,
             folder,
+            flags: &[],
         }
     }
 
@@ -91,6 +93,7 @@ impl Bench {
             .args(["--monitor", &self.monitor.path, "--rs485", &self.rs485.path])
             .args(["--modbus-tcp", &address, "--fenet", &address, "--settings"])
             .arg(self.folder.path().join("eeprom"))
+            .args(self.flags)
             .stdin(Stdio::piped())
             .stderr(Stdio::piped())
             .spawn()
@@ -151,8 +154,33 @@ fn a_scale_reaches_the_wire_after_a_power_cut_but_not_after_a_bare_resume() {
 }
 
 #[test]
-fn rtu_is_served_and_the_shortest_press_pauses_it() {
+fn a_nor_flash_keeps_the_settings_when_a_sector_is_used_again() {
     let mut bench = Bench::new();
+    bench.flags = &["--nor-flash"];
+    for (scale, value) in [("2", "2000"), ("3", "3000"), ("-4", "-4000")] {
+        let mut module = bench.power_on("");
+        bench.monitor.exchange(b"", b"RUN ");
+        let keys = format!("q\rset scale 0 {scale}\r");
+        bench.monitor.exchange(keys.as_bytes(), b"OK\r\n> ");
+        module.wait().unwrap();
+        let mut module = bench.power_on("");
+        let status = format!("values {value} ");
+        bench.monitor.exchange(b"", status.as_bytes());
+        module.wait().unwrap();
+    }
+    let file = std::fs::read(bench.folder.path().join("eeprom")).unwrap();
+    assert_eq!([&file[1024..1027], &file[2048..2051]], [b"MCM"; 2]);
+}
+
+#[test]
+fn rtu_is_served_and_the_shortest_press_pauses_it() {
+    serves_rtu_until_a_press(&[]);
+    serves_rtu_until_a_press(&["--timestamps"]);
+}
+
+fn serves_rtu_until_a_press(flags: &'static [&'static str]) {
+    let mut bench = Bench::new();
+    bench.flags = flags;
     let mut module = bench.power_on("mode L L L");
     bench.monitor.exchange(b"", b"RUN modbus-rtu rs485 ");
     bench.rs485.exchange(
