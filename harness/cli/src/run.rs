@@ -111,6 +111,7 @@ async fn execute(args: &Args) -> Result<(Run, Console)> {
         bench: &target.bench,
         options: &options,
     };
+    job.admit_wear(args.repeat).map_err(anyhow::Error::msg)?;
     let (mut run, console) = rounds::run(job, args.repeat, interrupt).await;
     if let Some(shard) = shard {
         run.set_shard(shard);

@@ -26,6 +26,7 @@ mod rounds;
 mod tally;
 mod text;
 mod verdict;
+mod wear;
 
 pub use action::{Action, ActionKind};
 pub use compare::{Comparison, Incomparable, Limits};
@@ -41,3 +42,4 @@ pub use problem::describe;
 pub use record::*;
 pub use tally::Tally;
 pub use text::printable;
+pub use wear::Wear;

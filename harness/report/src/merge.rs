@@ -154,6 +154,7 @@ fn join(mut parts: Vec<Part>) -> Run {
             (whole.seconds, whole.time) = (run.seconds, run.time);
         }
         whole.errors.extend(run.errors.into_iter().map(from));
+        whole.wear = crate::Wear::sum(whole.wear, run.wear);
         whole.actions.extend(run.actions);
         whole.notes.extend(run.notes.into_iter().map(from));
         let (links, instruments) = (run.bench.links, run.bench.instruments);

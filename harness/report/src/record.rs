@@ -22,6 +22,9 @@ pub struct Run {
     /// Where that time went, largest part first.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub time: Vec<TimeSpent>,
+    /// What it wrote to the unit's storage, where the profile rates that.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub wear: Option<crate::Wear>,
     /// The device profile's name.
     pub device: String,
     /// The bench that it ran on.

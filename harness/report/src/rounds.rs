@@ -57,6 +57,7 @@ impl Run {
             }
         }
         self.time.sort_by(|a, b| b.seconds.total_cmp(&a.seconds));
+        self.wear = crate::Wear::sum(self.wear, round.wear);
         self.errors.extend(round.errors);
         let (was, is) = (&self.firmware.version, &round.firmware.version);
         if let Some((was, is)) = was.as_ref().zip(is.as_ref()).filter(|(was, is)| was != is) {

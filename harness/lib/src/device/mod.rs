@@ -25,3 +25,4 @@ pub(crate) use clock::Activity;
 pub(crate) use readings::registers;
 pub(crate) use triage::Triage;
 pub(crate) use unit::Device;
+pub(crate) use wires::REBOOTED;

@@ -20,7 +20,8 @@ const BOOT_POLL: Duration = Duration::from_millis(100);
 /// The connection of a probe that follows a case.
 const PROBE_CONNECTION: &str = "probe";
 const WRONG_ANSWER: &str = "it does reply to the probe, but not with a proper answer";
-const REBOOTED: &str = "the device rebooted: a crash, its watchdog, or a dip in its supply";
+pub(crate) const REBOOTED: &str =
+    "the device rebooted: a crash, its watchdog, or a dip in its supply";
 
 pub(crate) struct Wires<'a> {
     pub links: IndexMap<&'a str, Link<'a>>,
@@ -63,12 +64,7 @@ impl<'a> Wires<'a> {
         if let (Some(dialect), Some(spec), None) = (&self.profile.monitor, spec, &self.monitor) {
             let wire = Wire::open(MONITOR, spec, true, &self.transcript).await?;
             rig.lend_lines(MONITOR, wire.lines.clone());
-            self.monitor = Some(Monitor::new(
-                wire,
-                dialect,
-                spec.timeout(),
-                self.profile.boot_time.0,
-            ));
+            self.monitor = Some(Monitor::new(wire, dialect, spec.timeout(), self.profile));
         }
         for link in self.links.values_mut().filter(|link| link.spec.is_serial()) {
             let name = link.name.to_owned();

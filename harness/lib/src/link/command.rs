@@ -72,6 +72,7 @@ impl Monitor<'_> {
     /// Types a command in setup, and gives the lines between its echo and the prompt.
     pub async fn command(&mut self, command: &str) -> Result<Vec<String>, Stop> {
         self.pause().await?;
+        let stores = self.stores.count;
         self.type_line(command).await?;
         let lines = if self.dialect.leaves_setup(command) {
             self.last_reply(command).await
@@ -81,7 +82,11 @@ impl Monitor<'_> {
             self.prompted_reply(command).await
         };
         if let Ok(lines) = &lines {
-            let left = self.dialect.leaves_setup(command) && !self.dialect.refuses(lines);
+            let refused = self.dialect.refuses(lines);
+            if refused {
+                self.stores.count = stores;
+            }
+            let left = self.dialect.leaves_setup(command) && !refused;
             self.ordered = if left { State::Running } else { State::Paused };
         }
         match lines {

@@ -28,6 +28,8 @@ pub(crate) struct Link<'a> {
     /// Its baud rate, likewise.
     pub baud: Option<u32>,
     pub history: History,
+    /// How many of its requests bore the code of a write.
+    pub writes: u64,
     /// The probe and the baud rate for the state that the last step had the device in.
     pub(super) aim: (Option<Vec<u8>>, Option<u32>),
     pub(super) slot: Slot,
@@ -52,6 +54,7 @@ impl<'a> Link<'a> {
             unit: None,
             baud: None,
             history: History::default(),
+            writes: 0,
             aim: (None, None),
             slot: Slot::default(),
             transcript,
@@ -161,6 +164,7 @@ impl<'a> Link<'a> {
         }
         (open.awaited, open.after_silence) = (bytes.to_vec(), false);
         self.history.sent(bytes);
+        self.writes += u64::from(self.profile.protocol.may_write(bytes));
         if let Some(capture) = &mut open.wire.capture {
             capture.sent(bytes, cuts.len() + 1, spec.local_echo);
         }

@@ -19,6 +19,7 @@ mod secret;
 pub(crate) mod serial;
 mod setup;
 pub(crate) mod stop;
+mod stores;
 pub(crate) mod stray;
 mod terminal;
 mod trailing;

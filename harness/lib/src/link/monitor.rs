@@ -6,11 +6,12 @@ use hil_report::ActionKind;
 use tokio::time::{Instant, sleep_until};
 
 use super::screen::{Screen, State};
+use super::stores::Stores;
 use super::terminal::shown;
 use super::wire::MAX_UNCLAIMED_BYTES;
 use super::{Arrival, Wire};
 use crate::link::stop::{Stop, Symptom};
-use crate::spec::profile::{Dialect, MONITOR, spells_controls};
+use crate::spec::profile::{Dialect, MONITOR, Profile, spells_controls};
 use crate::text::units::{Regex, Time};
 
 pub(crate) struct Monitor<'a> {
@@ -18,6 +19,7 @@ pub(crate) struct Monitor<'a> {
     pub timeout: Duration,
     /// Whether the device has ever printed a prompt or a status line.
     pub heard: bool,
+    pub stores: Stores<'a>,
     pub(super) boot_time: Duration,
     /// Whether it may still be starting, and has no status line to say when it is done.
     pub(super) starting: bool,
@@ -36,12 +38,13 @@ pub(crate) struct Monitor<'a> {
 }
 
 impl<'a> Monitor<'a> {
-    pub fn new(wire: Wire, dialect: &'a Dialect, timeout: Duration, boot_time: Duration) -> Self {
+    pub fn new(wire: Wire, dialect: &'a Dialect, timeout: Duration, profile: &'a Profile) -> Self {
         Self {
             dialect,
             timeout,
             heard: false,
-            boot_time,
+            stores: Stores::new(profile),
+            boot_time: profile.boot_time.0,
             starting: false,
             unproven: false,
             pong: Vec::new(),
@@ -254,6 +257,7 @@ impl<'a> Monitor<'a> {
     pub async fn write(&mut self, keys: &[u8]) -> Result<(), Stop> {
         let shown = self.wire.show(keys);
         self.wire.log(ActionKind::Typed, format!("{shown:.200}"));
+        self.stores.follow(keys);
         let Some(gap) = self.dialect.key_gap() else {
             return self.wire.write(keys).await;
         };

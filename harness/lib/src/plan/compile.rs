@@ -8,7 +8,7 @@ use hil_report::Requirement;
 use indexmap::IndexMap;
 
 use super::model::Model;
-use super::{Needs, PlannedCase, Route, Scales, Start, Touches};
+use super::{Needs, PlannedCase, Route, Scales, Start, Step, Touches, writes};
 use crate::spec::case::{self, Case, Given};
 use crate::spec::check_name;
 use crate::spec::profile::{MONITOR, Profile};
@@ -17,6 +17,9 @@ use crate::spec::step::{self, Kind};
 use crate::text::units::{Port, Ports, Stimulus};
 use crate::text::yaml::At;
 use crate::text::{FileText, Mistake, Pos, unknown};
+
+/// The most `tries` of a case. With more, luck would pass a unit that is at fault.
+const MAX_TRIES: u8 = 10;
 
 /// What compiling a case may look up, and add to.
 pub(crate) struct Library {
@@ -151,6 +154,7 @@ pub(crate) fn compile(
         location: origin.source.locate(case.name.at),
         known_deviation: case.known_deviation.clone(),
         optional: case.optional,
+        tries: tries(case, &steps, profile)?,
         needs: compiler.needs,
         touches: compiler.touches,
         saved: compiler.saved,
@@ -158,6 +162,23 @@ pub(crate) fn compile(
         steps,
         finally,
     })
+}
+
+fn tries(case: &Case, steps: &[Step], profile: &Profile) -> Result<u8, Mistake> {
+    let Some(tries) = &case.tries else {
+        return Ok(1);
+    };
+    if !(1..=MAX_TRIES).contains(&tries.value) {
+        return tries
+            .at
+            .refuse(format!("`tries` goes from 1 to the limit of {MAX_TRIES}"));
+    }
+    if !case.hazards.is_empty() || writes::of_steps(steps, profile) > 0 {
+        return tries
+            .at
+            .refuse("a case that writes, or has a hazard, is never run again");
+    }
+    Ok(tries.value)
 }
 
 fn first_link(steps: &[At<step::Step>]) -> Option<&At<String>> {

@@ -24,6 +24,7 @@ pub(crate) mod suite;
 mod sums;
 mod target;
 mod unasked;
+mod writes;
 
 pub(crate) use capture::Capture;
 pub(crate) use point_writes::Write;
@@ -65,6 +66,8 @@ pub struct PlannedCase {
     pub optional: bool,
     /// What a bench must have to run it.
     pub needs: Needs,
+    /// How often it is run at most, until it passes.
+    pub(crate) tries: u8,
     pub(crate) start: Start,
     pub(crate) steps: Vec<Step>,
     pub(crate) finally: Vec<Step>,

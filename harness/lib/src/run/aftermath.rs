@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::context::Context;
 use super::silence;
-use crate::device::{Device, Triage};
+use crate::device::{Device, REBOOTED, Triage};
 use crate::link::stop::{Blame, Stop};
 use crate::plan::PlannedCase;
 use crate::spec::profile::MONITOR;
@@ -40,6 +40,7 @@ impl Aftermath {
             return Look::default();
         }
         let explained = cx.device.explain_by_surprise(stop);
+        cx.progress.surprised = explained || stop.cause.as_deref() == Some(REBOOTED);
         let trials = cx.case.known_deviation.is_none();
         let stopped = match explained {
             true => Ok(false),

@@ -42,6 +42,8 @@ pub(super) struct Progress {
     /// The steps are over, so what is written now stays.
     pub tidying: bool,
     pub relations: Relations,
+    /// The case has failed, and the device has rebooted or paused by itself.
+    pub surprised: bool,
 }
 
 impl Progress {
@@ -57,6 +59,7 @@ impl Progress {
             borrowed: Vec::new(),
             tidying: false,
             relations: Relations::default(),
+            surprised: false,
         }
     }
 }

@@ -28,6 +28,8 @@ mod saved;
 mod silence;
 mod steps;
 mod tidy;
+mod tries;
+mod wear;
 
 pub use gate::Gate;
 pub use options::{Observer, Options};

@@ -79,6 +79,15 @@ pub(super) async fn power_cuts(cx: &mut Context<'_, '_>, cuts: &PowerCuts) -> Re
         0,
     );
     for (round, (name, values)) in (1..=cuts.times).zip(cuts.settings.iter().cycle()) {
+        // The first write after a boot may take another path than the later ones. The aim swings
+        // between early and late, so every second round would always be the same of the two.
+        if round % 3 == 0 {
+            let (name, values) = &cuts.settings[round as usize % cuts.settings.len()];
+            let new = &values[usize::from(before.get(name) == Some(&values[0]))];
+            let command = cx.device.profile.settings[name.as_str()].set.fill("", new);
+            cx.device.setup()?.change(&command).await?;
+            before.insert(name.clone(), new.clone());
+        }
         let old = before.get(name).cloned().unwrap_or_default();
         let new = &values[usize::from(values[0] == old)];
         let command = cx.device.profile.settings[name.as_str()].set.fill("", new);

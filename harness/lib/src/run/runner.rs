@@ -12,12 +12,13 @@ use hil_report::{ActionKind, Case, Run, Verdict};
 use super::aftermath::{Aftermath, Look};
 use super::context::{Context, Progress};
 use super::proposals::Proposals;
-use super::{Job, Observer, open, outcome, steps, tidy};
+use super::tries::Tries;
+use super::{Job, Observer, open, outcome, steps, tidy, wear};
 use crate::device::{Activity, Device};
 use crate::instrument::tap::Tap;
 use crate::link::Transcript;
 use crate::link::rivals::Readers;
-use crate::link::stop::{Blame, Stop, Symptom};
+use crate::link::stop::{Blame, Stop};
 use crate::plan::PlannedCase;
 
 pub(super) struct Runner<'a, 'o> {
@@ -35,9 +36,6 @@ pub(super) struct Runner<'a, 'o> {
     /// Why the remaining cases are not run.
     ended: Option<&'static str>,
 }
-
-/// How often a case is tried, while this host fails to keep its timing.
-const MAX_TRIES: usize = 5;
 
 /// Does `work`, unless the run is interrupted first. A panic in it, as from a user's own protocol or
 /// driver, ends the run in the same way, so that the sources are still made safe.
@@ -90,6 +88,7 @@ impl<'a, 'o> Runner<'a, 'o> {
         let mut touched = false;
         if let Some(first) = self.job.runnable().next() {
             let opened = async {
+                self.job.admit_wear(1).map_err(Stop::bench)?;
                 open::read_environment(self.job, &self.device.transcript)?;
                 touched = true;
                 open::open(&mut self.device, self.job, first, &mut self.record).await
@@ -120,6 +119,7 @@ impl<'a, 'o> Runner<'a, 'o> {
         let notes = outcome::workarounds(&self.record);
         self.record.notes.extend(notes);
         self.describe();
+        self.record.wear = wear::so_far(&self.device);
         self.record.time = self.device.clock.totals();
         self.record.seconds = self.began.elapsed().as_secs_f64();
         self.record.conclude();
@@ -185,22 +185,14 @@ impl<'a, 'o> Runner<'a, 'o> {
     ) -> Case {
         self.observer.case_started(&case.id);
         self.device.transcript.clear();
-        let (began, mut tries) = (Instant::now(), 0);
+        let (began, mut tries) = (Instant::now(), Tries::default());
         let (mut progress, mut result) = loop {
             let mut progress = Progress::new(outcome::blank(case));
             let result = self.attempt(case, &mut progress, &mut interrupt).await;
-            tries += 1;
-            match result {
-                Err(late)
-                    if late.shows(Symptom::HostLate) && case.is_harmless() && tries < MAX_TRIES =>
-                {
-                    let text = format!(
-                        "the case was run again, since this computer was late: {}",
-                        late.message
-                    );
-                    self.device.transcript.log(ActionKind::Retry, text);
-                }
-                result => break (progress, result),
+            let stop = result.as_ref().err();
+            match stop.and_then(|stop| tries.again(case, stop, &progress)) {
+                Some(text) => self.device.transcript.log(ActionKind::Retry, text),
+                None => break (progress, result),
             }
         };
         if let Some(stop) = result.as_ref().err().filter(|s| s.blame == Blame::Bench) {

@@ -67,6 +67,8 @@ pub(crate) struct Case {
     /// Whether it runs only when its tag or its group is asked for.
     #[serde(default)]
     pub optional: bool,
+    /// For a case that is timed so closely that a delay can fail it: how often it is run at most, until it passes.
+    pub tries: Option<At<u8>>,
     /// Why the device is known to fail it.
     pub known_deviation: Option<String>,
     /// What it does.

@@ -100,6 +100,9 @@ pub(super) fn closing(run: &Run, reports_dir: Option<&Path>, paint: Paint) -> St
     if let Some(parts) = run.time_in_words() {
         text += &format!("time: {parts}\n");
     }
+    if let Some(wear) = run.wear {
+        text += &format!("storage: {wear}\n");
+    }
     if let Some(shard) = &run.shard {
         text += &format!("{}\n", shard.caveat());
     }

@@ -66,6 +66,7 @@ fn identity(run: &Run) -> Markup {
                     dt { "suite SHA-256" } dd { code { (printable(&run.suite_sha256)) } }
                     dt { "started" } dd { (printable(&run.started)) }
                     dt { "took" } dd { (duration(run.seconds)) @if let Some(parts) = run.time_in_words() { ": " (parts) } }
+                    @if let Some(wear) = run.wear { dt { "storage" } dd { (wear) } }
                     dt { "harness" } dd { "hil " (printable(&run.hil_version)) }
                 }
             }

@@ -81,6 +81,8 @@ pub enum Hazard {
     Write,
     /// Starts a motor.
     Motor,
+    /// Uses up a large share of the writes that the device's storage is rated for.
+    Wear,
 }
 
 /// A view of the unit's network.

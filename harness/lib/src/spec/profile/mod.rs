@@ -10,6 +10,7 @@ mod identity;
 mod monitor;
 mod parameters;
 mod points;
+mod storage;
 
 pub use analog::{Analog, Input, PortList, Quantity, ScaleCommands};
 pub use controls::{Dial, Live};
@@ -105,6 +106,8 @@ pub struct Profile {
     pub identity_marker: Option<String>,
     /// How a line tells one unit from another.
     pub(crate) identity: Option<At<Identity>>,
+    /// The memory that keeps its settings.
+    pub(crate) storage: Option<storage::Storage>,
     /// Its analog inputs.
     pub analog: Option<Analog>,
     /// The file that this was read from.

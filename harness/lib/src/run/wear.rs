@@ -1,0 +1,43 @@
+//! Keeps a run from wearing out a real unit's storage, and counts what it did write.
+
+use hil_report::Wear;
+
+use super::{Job, order};
+use crate::device::Device;
+use crate::spec::bench::Hazard;
+
+/// How much of the storage's rated writes one run may plan for, unless the bench allows `wear`.
+const MOST_PERCENT: f64 = 10.0;
+
+impl Job<'_> {
+    /// Refuses to run the job this many times over, if that would cost a real unit's storage too much.
+    pub fn admit_wear(self, rounds: u32) -> Result<(), String> {
+        let (bench, profile) = (self.bench, &self.suite.profile);
+        let is_free = bench.is_virtual || bench.allow.contains(&Hazard::Wear);
+        let Some(storage) = profile.storage.filter(|_| !is_free) else {
+            return Ok(());
+        };
+        let cases: Vec<_> = self.runnable().collect();
+        let (mut before, mut writes) = (None, 0_u64);
+        for index in order::sharing_state(&cases) {
+            writes = writes.saturating_add(cases[index].writes_after(before, profile));
+            before = Some(cases[index]).filter(|_| !self.options.naive);
+        }
+        let writes = writes.saturating_mul(rounds.into());
+        match Wear::new(writes, storage.rated_writes.get()) {
+            wear if wear.percent() <= MOST_PERCENT => Ok(()),
+            wear => Err(format!(
+                "this run would wear the unit's storage by {wear}, and the limit is \
+                 {MOST_PERCENT} %; run less, or list `wear` under the bench's `allow`"
+            )),
+        }
+    }
+}
+
+/// What has been written so far, if the profile rates the storage and anything has.
+pub(super) fn so_far(device: &Device<'_>) -> Option<Wear> {
+    let rated = device.profile.storage?.rated_writes.get();
+    let typed = device.wires.monitor.iter().map(|it| it.stores.count);
+    let sent = device.wires.links.values().map(|link| link.writes);
+    Some(Wear::new(typed.chain(sent).sum(), rated)).filter(|wear| wear.writes > 0)
+}
