@@ -1,4 +1,6 @@
 //! Every case of every suite in `cases/` as a test of its own, each alone on a fresh ideal bench.
+//!
+//! Those with the tag `thorough` take minutes, and are left out.
 
 use std::error::Error;
 use std::path::{Path, PathBuf};
@@ -72,7 +74,8 @@ fn main() -> Result<(), Box<dyn Error>> {
             .and_then(Profile::load)
             .and_then(|p| Suite::load(p, &folder.path()));
         let suite = suite.unwrap_or_else(|error| panic!("{error}"));
-        trials.extend(suite.cases.iter().map(trial));
+        let is_short = |case: &&PlannedCase| !case.tags.iter().any(|tag| tag == "thorough");
+        trials.extend(suite.cases.iter().filter(is_short).map(trial));
     }
     libtest_mimic::run(&arguments, trials).exit()
 }

@@ -109,3 +109,34 @@ cases:
       - { send: read, expect: readings }
       - monitor: set pmode 4
       - { monitor: scale 8, expect: "scale 8: 1" }
+
+  - name: a-refused-apply-or-defaults-does-nothing
+    covers: [ERR-07]
+    link: modbus-tcp
+    steps:
+      - monitor: set pmode 4
+      - { monitor: apply now, expect: *count }
+      - { monitor: defaults now, expect: *count }
+      - { monitor: pmode, expect: "pmode: 4" }
+      - { send: read, expect: readings }
+
+  - name: many-words
+    covers: [ERR-05]
+    steps:
+      - { monitor: set ssid a b c, expect: *count }
+      - { monitor: set ssid a b c d e f g, expect: *count }
+      - { monitor: q 1 2 3 4 5, expect: *count }
+      - { monitor: set apply, expect: *unknown }
+      - { monitor: set set 1, expect: *unknown }
+
+  - name: a-port-is-a-whole-number
+    covers: [ERR-04, ERR-06, SET-12]
+    steps:
+      - { monitor: scale 010, expect: "Port #10 is not available in this port mode" }
+      - { monitor: scale +1, expect: *invalid }
+      - { monitor: set scale +1 2, expect: *invalid }
+      - { monitor: scale 17, expect: *invalid }
+      - { monitor: scale 255, expect: *invalid }
+      - { monitor: set scale 257 2, expect: *invalid }
+      - { monitor: set scale al 2, expect: *invalid }
+      - { monitor: set scale allx 2, expect: *invalid }

@@ -153,3 +153,50 @@ cases:
         expect: >-
           4C 53 49 53 2D 58 47 54 00 00 00 00 A0 11 02 00 10 00 00 1E
           55 00 14 00 00 00 00 00 01 00 04 00 00 00 00 00
+
+  - name: checks-every-byte-of-the-company-id
+    about: The only reply is to the last request. LGIS-GLOFA is the id of the maker's older PLCs.
+    covers: [FENET-06, TCP-04]
+    link: fenet
+    steps:
+      - send:
+          - { invoke-id: 1, company-id: LGIS-XGT }
+          - { invoke-id: 1, company-id: LSJS-XGT }
+          - { invoke-id: 1, company-id: LSIT-XGT }
+          - { invoke-id: 1, company-id: LSIS_XGT }
+          - { invoke-id: 1, company-id: LSIS-YGT }
+          - { invoke-id: 1, company-id: LSIS-XHT }
+          - { invoke-id: 1, company-id: LGIS-GLO, reserved: 0x4146 }
+          - read
+        expect: readings
+
+  - name: checks-every-bit-of-a-field
+    about: The only reply is to the last request.
+    covers: [FENET-07, FENET-09, FENET-10, FENET-13, TCP-04]
+    link: fenet
+    steps:
+      - send:
+          - { invoke-id: 1, source: 0 }
+          - { invoke-id: 1, source: 0xB3 }
+          - { invoke-id: 1, source: 0x23 }
+          - { invoke-id: 1, command: 0x0056 }
+          - { invoke-id: 1, command: 0x5400 }
+          - { invoke-id: 1, data-type: 0 }
+          - { invoke-id: 1, data-type: 4 }
+          - { invoke-id: 1, data-type: 0x1400 }
+          - { invoke-id: 1, variables: 16 }
+          - { invoke-id: 1, count: 4 }
+          - { invoke-id: 1, count: 32 }
+          - { invoke-id: 1, count: 0x1000 }
+          - read
+        expect: readings
+
+  - name: names-of-any-length-and-bytes
+    about: The standard's names end at 16 bytes. With 32 the request is 64 bytes long.
+    covers: [FENET-15, FENET-17]
+    link: fenet
+    steps:
+      - { send: { name: "%DW45678901234567" }, expect: readings }
+      - { send: { name: "%DW45678901234567890123456789012" }, expect: readings }
+      - { send: { name: "%DW456789012345678901234567890123" }, expect: readings }
+      - { send: { name: "\0한\0LSIS-XGT" }, expect: readings }

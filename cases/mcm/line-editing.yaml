@@ -85,3 +85,62 @@ cases:
       - { type: *129-bytes, expect: *129-bytes }
       - { type: "\b\b\r", expect: { matches: '\r\nInvalid argument value\r\n> $$' } }
       - { monitor: slave, expect: "slave: 0" }
+
+  - name: every-control-byte-is-a-question-mark
+    covers: [LINE-04]
+    steps:
+      - monitor: pmode
+      - type: { hex: 00 01 02 03 04 05 06 07 0B 0C 0E 0F 10 11 12 13 14 15 16 17 18 19 1A 1B 1C 1D 1E 1F 0D }
+        expect: "????????????????????????????\r\nUnknown command\r\n> "
+      - { type: "scale\v1\rscale\f1\r", expect: "scale?1\r\nUnknown command\r\n> scale?1\r\nUnknown command\r\n> " }
+
+  - name: backspace-goes-back-through-words
+    covers: [LINE-03]
+    steps:
+      - monitor: pmode
+      - { type: "scale 한\t\b\b1\r", expect: "scale 한 \b \b\b \b1\r\nscale 1: 1\r\n> " }
+      - { type: "\bslave\r", expect: "slave\r\nslave: 0\r\n> " }
+
+  - name: backspace-after-$bytes
+    about: After `x`, the bytes and the backspaces, only the `x` is left, and one more backspace removes it.
+    covers: [LINE-03]
+    matrix:
+      bytes:
+        - { name: the-edges-of-cp949, hex: 81 41 81 5A FE 61 FE 7A 81 81 FE FE, characters: 6 }
+        - { name: second-bytes-that-are-not-cp949, hex: 81 40 81 5B 81 60 81 7B 81 80 81 FF 81 31, characters: 14 }
+        - { name: first-bytes-that-are-not-cp949, hex: 80 41 FF 41, characters: 4 }
+        - { name: cp949-then-a-letter, hex: B0 A1 41, characters: 2 }
+        - { name: cp949-then-a-word-in-utf-8, hex: B0 A1 20 ED 95 9C, characters: 3 }
+    steps:
+      - monitor: pmode
+      - { type: { hex: 78 $bytes.hex 08*$bytes.characters 0D }, expect: { contains: "\r\nUnknown command\r\n> " } }
+      - { type: { hex: 78 $bytes.hex 08*$bytes.characters 08 0D }, expect: { contains: "\b \b\r\n> " } }
+
+  - name: a-full-line-can-be-edited
+    covers: [LINE-05, LINE-03]
+    steps:
+      - monitor: slave
+      - { type: *128-bytes, expect: *128-bytes }
+      - { type: "\b9\r", expect: "\b \b9\r\nOK\r\n> " }
+      - { monitor: slave, expect: "slave: 9" }
+
+  - name: refuses-a-long-line-$line
+    covers: [LINE-05]
+    matrix:
+      line:
+        - { name: of-spaces, hex: 20*129 }
+        - { name: that-ends-in-spaces, hex: 71 20*128 }
+        - { name: that-ends-in-a-command, hex: 20*256 71 }
+        - { name: that-is-erased-whole, hex: 78*129 08*129 71 }
+    steps:
+      - monitor: pmode
+      - { type: { hex: $line.hex 0D }, expect: { matches: '\r\nInvalid argument value\r\n> $$' } }
+      - { monitor: pmode, expect: "pmode: 1" }
+
+  - name: pasted-lines-are-all-answered
+    about: Together their replies are longer than the longest single one.
+    covers: [LINE-01, MON-04]
+    steps:
+      - monitor: pmode
+      - type: "all\rall\rall\rall\rslave\r"
+        expect: { matches: '^(all\r\n([^>\n]+\n){25}> ){4}slave\r\nslave: 0\r\n> $$' }

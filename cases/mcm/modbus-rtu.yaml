@@ -106,3 +106,48 @@ cases:
       # These show whether the port's bytes take any time. At 115200 baud the probe is too short to show it.
       - { send: read, expect: readings, repeat: $rate.trials }
       - { send: read, expect: readings, not-before: $rate.gap, repeat: 3 }
+
+  - name: ignores-a-read-at-the-end-of-$length-other-bytes
+    about: A receiver that starts afresh when its buffer is full would take the read for a frame.
+    covers: [RTU-06]
+    matrix: { length: [256, 257, 320] }
+    link: modbus-rtu
+    steps:
+      - { send: [55*$length, read], expect: silence }
+
+  - name: checks-a-frame-before-it-refuses-it
+    about: Neither a bad CRC nor another slave's request gets an exception.
+    covers: [RTU-05, RTU-09]
+    link: modbus-rtu
+    given: *slave-17
+    steps:
+      - { send: { function: 1, quantity: 1, crc: wrong }, expect: silence }
+      - { send: { unit: 0x91, quantity: 0 }, expect: silence }
+      - { send: { unit: 255 }, expect: silence }
+
+  - name: an-exception-echoes-any-address
+    covers: [RTU-02, MB-07]
+    basis: assumed
+    link: modbus-rtu
+    steps:
+      - { send: { unit: 0, quantity: 0 }, expect: { exception: 3 } }
+      - { send: { unit: 248, quantity: 0 }, expect: { exception: 3 } }
+
+  - name: slave-$slave-answers-only-its-own
+    about: The standard's addresses end at 247, and the manual's do not.
+    covers: [RTU-03, RTU-09]
+    matrix: { slave: [1, 248, 255] }
+    link: modbus-rtu
+    given: { settings: { slave: $slave } }
+    steps:
+      - { send: { unit: $slave }, expect: readings }
+      - { send: { unit: 127 }, expect: silence }
+
+  - name: discards-all-that-comes-in-a-pause
+    covers: [MON-08]
+    link: modbus-rtu
+    steps:
+      - monitor: q
+      - { send: [55*512, read], expect: silence, paused: true }
+      - monitor: resume
+      - { send: read, expect: readings }

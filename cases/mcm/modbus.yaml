@@ -77,3 +77,65 @@ cases:
       - { send: { function: 0x2B, data: 0E 01 00 }, expect: { exception: 1 } }
       - { send: { function: 0, data: 00 00 00 01 }, expect: { exception: 1 } }
       - { send: { function: 0x7F, data: 00 00 00 01 }, expect: { exception: 1 } }
+
+  - name: every-quantity-over-$link
+    covers: [MB-03, MB-08, INPUT-04]
+    matrix: { link: *links }
+    link: $link
+    given: { settings: { pmode: 6 } }
+    steps:
+      - { send: { quantity: 1 }, expect: readings }
+      - { send: { quantity: 2 }, expect: readings }
+      - { send: { quantity: 3 }, expect: readings }
+      - { send: { quantity: 4 }, expect: readings }
+      - { send: { quantity: 5 }, expect: readings }
+      - { send: { quantity: 6 }, expect: readings }
+      - { send: { quantity: 7 }, expect: readings }
+      - { send: { quantity: 8 }, expect: readings }
+      - { send: { quantity: 9 }, expect: readings }
+      - { send: { quantity: 10 }, expect: readings }
+      - { send: { quantity: 11 }, expect: readings }
+      - { send: { quantity: 12 }, expect: readings }
+      - { send: { quantity: 13 }, expect: readings }
+      - { send: { quantity: 14 }, expect: readings }
+      - { send: { quantity: 15 }, expect: readings }
+      - { send: { quantity: 16 }, expect: readings }
+      - { send: { quantity: 124 }, expect: { exception: 2 } }
+      - { send: { quantity: 0x0100 }, expect: { exception: 3 } }
+      - { send: { quantity: 0x8001 }, expect: { exception: 3 } }
+      - { send: { address: 0xFFFF, quantity: 16 }, expect: readings }
+      - monitor: set pmode 4
+      - monitor: apply
+      - { send: { address: 8, quantity: 3 }, expect: readings }
+
+  - name: functions-one-bit-from-a-read-over-$link
+    covers: [MB-06]
+    matrix: { link: *links }
+    link: $link
+    steps:
+      - { send: { function: 0x07, data: 00 00 00 01 }, expect: { exception: 1 } }
+      - { send: { function: 0x08, data: 00 00 00 01 }, expect: { exception: 1 } }
+      - { send: { function: 0x0B, data: 00 00 00 01 }, expect: { exception: 1 } }
+      - { send: { function: 0x0C, data: 00 00 00 01 }, expect: { exception: 1 } }
+      - { send: { function: 0x13, data: 00 00 00 01 }, expect: { exception: 1 } }
+      - { send: { function: 0x14, data: 00 00 00 01 }, expect: { exception: 1 } }
+      - { send: { function: 0x23, data: 00 00 00 01 }, expect: { exception: 1 } }
+      - { send: { function: 0x24, data: 00 00 00 01 }, expect: { exception: 1 } }
+      - { send: { function: 0x43, data: 00 00 00 01 }, expect: { exception: 1 } }
+      - { send: { function: 0x44, data: 00 00 00 01 }, expect: { exception: 1 } }
+
+  - name: frames-round-a-buffers-end-over-$link
+    about: The frames are 63, 64, 65, 128 and 129 bytes long, and then one byte short of the longest.
+    covers: [MB-06, $link.lengths]
+    matrix:
+      link:
+        - { name: modbus-tcp, lengths: MBTCP-07, a: 55, b: 56, c: 57, d: 120, e: 121 }
+        - { name: modbus-rtu, lengths: RTU-06, a: 59, b: 60, c: 61, d: 124, e: 125 }
+    link: $link.name
+    steps:
+      - { send: { function: 0x41, data: 55*$link.a }, expect: { exception: 1 } }
+      - { send: { function: 0x41, data: 55*$link.b }, expect: { exception: 1 } }
+      - { send: { function: 0x41, data: 55*$link.c }, expect: { exception: 1 } }
+      - { send: { function: 0x41, data: 55*$link.d }, expect: { exception: 1 } }
+      - { send: { function: 0x41, data: 55*$link.e }, expect: { exception: 1 } }
+      - { send: { function: 0x41, data: 55*251 }, expect: { exception: 1 } }

@@ -5,7 +5,7 @@
 #   assumed   the manual is silent, and this firmware decides
 #
 # Not listed, because no case can show them: the supply range, the radio and Ethernet speeds, connector pinouts, the
-# exact sample counts (500 and 10), a power cut in the middle of a write, and the `Fault:` lines of a broken part.
+# exact sample counts (500 and 10), and the `Fault:` lines of a broken part.
 requirements:
   # Inputs
   - { id: INPUT-01, basis: manual, text: Eight inputs measure 0 to 5 V. }
@@ -108,6 +108,7 @@ requirements:
   - { id: STORE-02, basis: assumed, text: "Queries show a change at once. The wires follow only after `apply` or a reset." }
   - { id: STORE-03, basis: assumed, text: No reply holds a value made with settings that are no longer in force. }
   - { id: STORE-04, basis: assumed, text: "`defaults` stores the factory settings: port mode 1, scales 1, slave 0 and 19600 baud among them." }
+  - { id: STORE-05, basis: assumed, text: "A power cut in the middle of a write leaves all the old settings or all the new ones." }
 
   # Modbus, on both links
   - { id: MB-01, basis: manual, text: "Functions 03 and 04 act alike, and the reply gives the function, a byte count and the registers." }
@@ -142,6 +143,7 @@ requirements:
   - { id: RTU-08, basis: standard, text: No reply starts before t3.5. }
   - { id: RTU-09, basis: assumed, text: "With a slave id other than 0, every other address gets silence, broadcast too." }
   - { id: RTU-10, basis: assumed, text: "After other slaves' traffic or a cut frame, the module's own next request is answered." }
+  - { id: RTU-11, basis: assumed, text: "t3.5 is 38.5 bit times and at least 1.75 ms, and t1.5 is not checked." }
 
   # FEnet
   - { id: FENET-01, basis: manual, text: "A FEnet read gets command 0x0055, type 0x0014, no error, one variable and its size." }
@@ -173,6 +175,18 @@ requirements:
   - { id: TCP-08, basis: assumed, text: "A client that closes frees its place, and leaves nothing behind." }
   - { id: TCP-09, basis: assumed, text: A client that never reads holds up no other. }
   - { id: TCP-10, basis: assumed, text: "A request with a wrong header, or a wrong FEnet instruction, gets silence." }
+  - { id: TCP-11, basis: assumed, text: "An unfinished request is dropped after 300 ms of quiet on its own connection, and no sooner." }
+
+  # Endurance
+  - { id: LONG-01, basis: assumed, text: "The module keeps sampling, serving and reporting, however long it has run and whether or not anyone asks." }
+  - { id: LONG-02, basis: assumed, text: "No client is closed for idleness alone, and the longest idle is known however long it has been idle." }
+  - { id: LONG-03, basis: assumed, text: Setup stays open and unchanged until `resume`. }
+  - { id: LONG-04, basis: assumed, text: "Every reply is sent and counted, however many came before it." }
+  - { id: LONG-05, basis: assumed, text: "However many requests are refused in a row, the next valid one is answered." }
+  - { id: LONG-06, basis: assumed, text: Clients that leave or are replaced never use up the module's places or sockets. }
+  - { id: LONG-07, basis: assumed, text: "The module can be paused, applied and resumed any number of times." }
+  - { id: LONG-08, basis: assumed, text: "The newest settings win at boot, however many were stored before them." }
+  - { id: LONG-09, basis: assumed, text: "One stay in setup takes any number of lines, refused ones too." }
 
   - { id: SOAK-01, basis: assumed, text: "Under a long load from four clients, no request is lost and no reply is wrong." }
   - { id: SOAK-02, basis: assumed, text: "After a power cut during `set`, that setting holds its old or its new value, and the others their own." }

@@ -144,6 +144,10 @@ cases:
         - { name: a-half-rounded-up, typed: "0.1234565", shown: "0.123457" }
         - { name: a-negative-half-rounded-down, typed: "-0.0000005", shown: "-0.000001" }
         - { name: only-the-seventh-place-counted, typed: "2.00000009", shown: "2" }
+        - { name: a-sign-before-the-point, typed: "-.5", shown: "-0.5" }
+        - { name: no-sign-on-what-rounds-to-zero, typed: "-0.0000004", shown: "0" }
+        - { name: zeros-inside, typed: "100.000100", shown: "100.0001" }
+        - { name: the-most-negative-after-rounding, typed: "-99999.9999995", shown: "-100000" }
         - { name: a-carry, typed: "9.9999999", shown: "10" }
         - { name: the-largest-after-rounding, typed: "100000.0000004", shown: "100000" }
     steps:
@@ -181,4 +185,40 @@ cases:
       - { monitor: set scale 0 +., expect: *invalid }
       - { monitor: set scale 0 --2, expect: *invalid }
       - { monitor: set scale 0 +-2, expect: *invalid }
+      - { monitor: set scale 0 -+2, expect: *invalid }
+      - { monitor: set scale 0 1.-5, expect: *invalid }
+      - { monitor: set scale 0 1.., expect: *invalid }
+      - { monitor: set scale 0 -100000.0000005, expect: *invalid }
       - { monitor: scale 0, expect: "scale 0: 1" }
+
+  - name: a-different-one-on-each-port-in-mode-$pmode
+    about: The inactive ports have their own too. The first sweep after a pause and the later ones are both read.
+    covers: [SCALE-01, SCALE-05, SCALE-06, STORE-01]
+    matrix: { pmode: [0, 1, 2, 3, 4, 5, 6] }
+    link: modbus-tcp
+    given:
+      settings: { pmode: 5 }
+      scales: { 0: 3, 1: -1.5, 2: 1.4, 3: -1.3, 4: 2.6, 5: -5, 6: 1.9, 7: -3.5,
+                8: -2.5, 9: 2, 10: -3, 11: 1.15, 12: -2.3, 13: 4, 14: -1.75, 15: 2.2 }
+    steps:
+      - monitor: set pmode $pmode
+      - monitor: apply
+      - &twice { repeat: 2, steps: [{ send: read, expect: readings }, { wait: 30 ms }] }
+      - press: reset
+      - *twice
+
+  - name: each-port-is-set-and-shown-alone
+    about: The commands go down from the last port, so a value that spills over to the next port stays there.
+    covers: [SCALE-01, SCALE-03, MON-11]
+    given: { settings: { pmode: 4 } }
+    steps:
+      - { monitor: set scale 15 15, expect: ok }
+      - { monitor: set scale 14 14, expect: ok }
+      - { monitor: set scale 10 10, expect: ok }
+      - { monitor: set scale 8 8, expect: ok }
+      - { monitor: scale 15, expect: "scale 15: 15" }
+      - { monitor: scale 11, expect: "scale 11: 1" }
+      - { monitor: scale 10, expect: "scale 10: 10" }
+      - { monitor: scale 9, expect: "scale 9: 1" }
+      - { monitor: set scale all 1, expect: ok }
+      - { monitor: scale 15, expect: "scale 15: 1" }

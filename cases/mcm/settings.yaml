@@ -221,3 +221,67 @@ cases:
           - "scale 13: -99999.999999"
           - "scale 14: -99999.999999"
           - "scale 15: -99999.999999"
+
+  - name: takes-every-address-between-the-limits-as-$setting
+    about: Nothing is refused for being a loopback, link-local, network or broadcast address, or for its subnet.
+    covers: [$setting.covers]
+    matrix:
+      setting: [{ name: ip, covers: SET-07 }, { name: gateway, covers: SET-10 }]
+    steps:
+      - { monitor: set $setting.name 0.0.0.1, expect: ok }
+      - { monitor: set $setting.name 0.1.0.0, expect: ok }
+      - { monitor: set $setting.name 127.0.0.1, expect: ok }
+      - { monitor: set $setting.name 169.254.0.1, expect: ok }
+      - { monitor: set $setting.name 192.168.1.0, expect: ok }
+      - { monitor: set $setting.name 192.168.1.255, expect: ok }
+      - { monitor: set $setting.name 1.224.240.0, expect: ok }
+      - { monitor: set $setting.name 239.1.1.1, expect: *invalid }
+      - { monitor: set $setting.name 240.0.0.1, expect: *invalid }
+      - { monitor: set $setting.name 256.1.1.1, expect: *invalid }
+      - { monitor: $setting.name, expect: "$setting.name: 1.224.240.0" }
+
+  - name: takes-a-mask-that-ends-at-any-bit
+    covers: [SET-09]
+    steps:
+      - { monitor: set mask 192.0.0.0, expect: ok }
+      - { monitor: set mask 254.0.0.0, expect: ok }
+      - { monitor: set mask 255.128.0.0, expect: ok }
+      - { monitor: set mask 255.224.0.0, expect: ok }
+      - { monitor: set mask 255.255.248.0, expect: ok }
+      - { monitor: set mask 255.255.255.252, expect: ok }
+      - { monitor: set mask 255.255.255.254, expect: ok }
+      - { monitor: set mask 255.254.255.0, expect: *invalid }
+      - { monitor: set mask 255.255.128.128, expect: *invalid }
+      - { monitor: set mask 0.255.255.255, expect: *invalid }
+      - { monitor: set mask 255.255.160.0, expect: *invalid }
+
+  - name: takes-a-mac-by-its-first-bit-alone
+    covers: [SET-08]
+    steps:
+      - { monitor: set mac 00-00-00-01-00-00, expect: ok }
+      - { monitor: set mac 10-01-01-01-01-01, expect: ok }
+      - { monitor: set mac FC-00-00-00-00-00, expect: ok }
+      - { monitor: set mac 03-00-00-00-00-00, expect: *invalid }
+      - { monitor: set mac 0B-00-00-00-00-02, expect: *invalid }
+      - { monitor: mac, expect: "mac: FC-00-00-00-00-00" }
+
+  - name: takes-any-whole-number-between-the-limits
+    covers: [SET-11, SET-12]
+    steps:
+      - { monitor: set baud 1201, expect: ok }
+      - { monitor: set baud 65536, expect: ok }
+      - { monitor: set baud 0115199, expect: ok }
+      - { monitor: set pmode 0006, expect: ok }
+      - { monitor: set slave 0248, expect: ok }
+      - { monitor: set baud +9600, expect: *invalid }
+      - { monitor: set baud 9600.0, expect: *invalid }
+      - { monitor: set pmode +1, expect: *invalid }
+      - { monitor: set pmode 10, expect: *invalid }
+      - { monitor: set pmode 257, expect: *invalid }
+      - { monitor: all, expect: { contains: "slave: 248\nbaud: 115199\npmode: 6" } }
+
+  - name: takes-all-punctuation
+    covers: [SET-06]
+    steps:
+      - { monitor: 'set pass "!#$$%&()*+,-./:;<=>?@[\]^_`{|}~''"', expect: ok }
+      - { monitor: pass, expect: 'pass: "!#$$%&()*+,-./:;<=>?@[\]^_`{|}~''"' }

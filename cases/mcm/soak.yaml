@@ -4,7 +4,7 @@ cases:
     about: Four requests are in flight at a time, and each client must get its own reply, once.
     covers: [SOAK-01]
     optional: true
-    tags: [soak]
+    tags: [soak, thorough]
     link: modbus-tcp
     steps:
       - repeat: 25000
@@ -21,7 +21,7 @@ cases:
   - name: 200-power-cuts-during-set
     covers: [SOAK-02]
     optional: true
-    tags: [soak]
+    tags: [soak, thorough]
     link: modbus-tcp
     given: { scales: { all: 1.5 } }
     steps:

@@ -129,3 +129,88 @@ cases:
       - power: cycle
       - { send: { unit: 5 }, expect: readings }
       - { monitor: all, expect: { snapshot: factory-settings } }
+
+  - name: each-setting-is-stored-alone
+    about: A reset follows each change, so no later save hides one that was lost. Each differs by little from the last.
+    covers: [STORE-01]
+    matrix:
+      setting:
+        - { name: ssid, first: network, then: networK }
+        - name: pass
+          first: abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ01234567890
+          then: abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ01234567891
+        - { name: ip, first: 10.0.0.1, then: 10.0.0.2 }
+        - { name: mask, first: 255.0.0.0, then: 0.0.0.0 }
+        - { name: gateway, first: 10.0.0.1, then: 0.0.0.0 }
+        - { name: mac, first: 02-CA-FE-BA-BE-00, then: 02-CA-FE-BA-BE-FF }
+        - { name: slave, first: 255, then: 0 }
+        - { name: baud, first: 9600, then: 75136 }
+        - { name: pmode, first: 0, then: 2 }
+        - { name: scale 15, first: 0, then: "0.000001" }
+    link: modbus-rtu
+    given: { settings: { pmode: 5 } }
+    steps:
+      - monitor: set $setting.name $setting.first
+      - press: reset
+      - { monitor: $setting.name, expect: "$setting.name: $setting.first" }
+      - monitor: set $setting.name $setting.then
+      - press: reset
+      - { monitor: $setting.name, expect: "$setting.name: $setting.then" }
+
+  - name: no-setting-changes-another
+    about: The order is the reverse of that in the cases where every setting survives.
+    covers: [STORE-01, MON-04]
+    link: modbus-rtu
+    given: { settings: { pmode: 5 }, scales: { all: 1.23, 0: -100000, 7: 0.000001, 8: 100000, 15: -0.654321 } }
+    steps:
+      - monitor: set pmode 6
+      - monitor: set baud 115200
+      - monitor: set slave 201
+      - monitor: set mac 12-34-56-78-9A-BC
+      - monitor: set gateway 172.16.33.45
+      - monitor: set mask 255.255.255.252
+      - monitor: set ip 172.16.33.44
+      - monitor: set pass ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789~
+      - monitor: set ssid abcdefghijklmnopqrstuvwxyz한글
+      - { monitor: all, expect: { snapshot: every-setting-changed } }
+
+  - name: text-that-is-no-utf-8-survives
+    about: FF is what erased memory holds, and in Latin-1 85 is a line end and A0 a space.
+    covers: [STORE-01, SET-06]
+    link: modbus-rtu
+    steps:
+      - monitor: set ssid before # the harness restores only what it has seen change
+      - { type: "set ssid ", expect: "set ssid " }
+      - { type: { hex: FF 80 85 9F A0 B0 A1 FF 0D }, expect: { contains: "\r\nOK\r\n> " } }
+      - press: reset
+      - monitor: q
+      - { type: "ssid\r", expect: { matches: '(?-u)ssid: \xFF\x80\x85\x9F\xA0\xB0\xA1\xFF\r\n> ' } }
+
+  - name: what-is-in-force-outlasts-later-pauses
+    about: It is neither what the module booted with nor what is stored. A change that is undone is applied too.
+    covers: [STORE-02]
+    link: modbus-tcp
+    steps:
+      - monitor: set scale all 2
+      - monitor: apply
+      - &read { send: read, expect: readings }
+      - monitor: set scale all 3
+      - *read
+      - press: switch
+      - *read
+      - monitor: set scale all 3
+      - monitor: apply
+      - *read
+      - monitor: set scale all 1
+      - monitor: apply
+      - *read
+
+  - name: 30-power-cuts-during-set
+    covers: [STORE-05]
+    link: modbus-rtu
+    given: { scales: { all: 1.5 } }
+    steps:
+      - cut-power:
+          times: 30
+          settings: { ssid: [short, a-name-that-fills-its-32-bytes-X], pmode: [0, 2] }
+      - *read

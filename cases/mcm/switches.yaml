@@ -99,3 +99,24 @@ cases:
       - { type: "de\r", expect: "de\r\npmode: 1\r\n> " }
       - monitor: resume
       - { send: read, expect: readings }
+
+  - name: the-button-pauses-$link
+    covers: [SWITCH-05, MON-08]
+    matrix: { link: [fenet, modbus-rtu] }
+    link: $link
+    steps:
+      - press: switch
+      - monitor: resume
+      - { send: read, expect: readings }
+
+  - name: a-button-that-is-held-pauses-once
+    covers: [SWITCH-08]
+    link: modbus-tcp
+    steps:
+      - controls: { switch: "on" }
+      - { await: "^Setup: ", within: 3 s }
+      - monitor: resume
+      - { send: read, expect: readings }
+      - controls: { switch: "off" }
+      - wait: 100 ms
+      - { send: read, expect: readings }
