@@ -46,7 +46,7 @@ enum Task {
     Compat(compat::Args),
     /// Fuzz the firmware's parsers and the harness's readers; needs a C++ compiler
     Fuzz(fuzz::Args),
-    /// Measure how many mutants of the firmware's core the YAML suite catches
+    /// Measure how many mutants of the firmware, or which patches, the YAML suite catches
     Mutants(mutants::Args),
     /// Run all that CI runs: setup, formats, lints, the tests, the images and the suite on the virtual benches
     Test,

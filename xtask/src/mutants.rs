@@ -1,7 +1,8 @@
-//! `cargo xtask mutants`: how many faults in the firmware's core does the YAML suite catch?
+//! `cargo xtask mutants`: how many faults in the firmware's core and tasks does the YAML suite catch?
 //!
 //! ```text
-//! cargo-mutants -> mutant -> workshop -> mcm-host -> judge (several at once) -> ledger -> score
+//! cargo-mutants -> mutant -+-> workshop -> mcm-host -> judge (several at once) -> ledger -> score
+//!     --patches -> patch --+
 //! ```
 //!
 //! cargo-mutants only lists the mutants. It would run one test for each build folder, but a build
@@ -10,7 +11,9 @@
 mod judge;
 mod ledger;
 mod mutant;
+mod patch;
 mod score;
+mod stage;
 mod workshop;
 
 use std::fs::{self, File};
@@ -19,17 +22,29 @@ use std::path::{Path, PathBuf};
 use std::sync::{Mutex, mpsc};
 use std::{env, thread};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
+use sha2::{Digest, Sha256};
 
 use self::judge::Judge;
 use self::ledger::{Ledger, Outcome};
-use self::mutant::{Mutant, Shard};
+use self::mutant::Shard;
 use self::score::Excuses;
-use self::workshop::Workshop;
+use self::workshop::{Variant, Workshop};
 use crate::shell::root;
 
 #[derive(clap::Args)]
 pub struct Args {
+    /// Judge the .patch files in this folder, in place of the mutants
+    #[arg(long, value_name = "DIR")]
+    patches: Option<PathBuf>,
+    /// Take only those whose name holds this text, such as firmware/app
+    #[arg(
+        long,
+        value_name = "TEXT",
+        default_value = "",
+        hide_default_value = true
+    )]
+    only: String,
     /// Take every Nth mutant, starting with the Kth
     #[arg(long, value_name = "K/N", default_value = "1/1")]
     shard: Shard,
@@ -44,64 +59,97 @@ pub struct Args {
     hil: Option<PathBuf>,
 }
 
+impl Args {
+    fn choose<V: Variant>(&self, mut all: Vec<V>) -> Result<Vec<V>> {
+        all.retain(|variant| variant.name().contains(&self.only));
+        ensure!(!all.is_empty(), "no name holds `{}`", self.only);
+        Ok(self.shard.of(all))
+    }
+}
+
 pub fn run(args: &Args) -> Result<()> {
-    let excuses = Excuses::load()?;
     let folder = root().join("target/mutants");
     fs::create_dir_all(&folder)?;
     let lock = File::create(folder.join("lock"))?;
     lock.try_lock()
         .context("another run is using target/mutants")?;
 
-    let all = mutant::list()?;
+    if let Some(patches) = &args.patches {
+        let all = patch::list(patches)?;
+        let mut digest = Sha256::new();
+        for patch in &all {
+            digest.update(fs::read(&patch.path)?);
+        }
+        let patches = args.choose(all)?;
+        // Which run is the first to catch a patch depends on the whole suite.
+        let basis = |workshop: &Workshop| {
+            let digest = digest.chain_update(workshop.firmware_hash());
+            hex::encode(digest.chain_update(workshop.suite_hash()).finalize())
+        };
+        let ledger = results(args, &patches, &folder, "patches.json", basis)?;
+        return patch::report(&patches, &ledger);
+    }
+    let (excuses, all) = (Excuses::load()?, mutant::list()?);
     excuses.check_against(&all)?;
-    let mutants = args.shard.of(all);
+    let mutants = args.choose(all)?;
+    let basis = |workshop: &Workshop| workshop.firmware_hash().into();
+    let ledger = results(args, &mutants, &folder, "results.json", basis)?;
+    score::report(&mutants, &ledger, &excuses)
+}
+
+/// Tests the variants that `file` has no result for. Its results hold while their `basis` is the same.
+fn results(
+    args: &Args,
+    variants: &[impl Variant],
+    folder: &Path,
+    file: &str,
+    basis: impl FnOnce(&Workshop) -> String,
+) -> Result<Ledger> {
     let hil = match &args.hil {
         Some(hil) => hil.clone(),
         None => crate::hil::build(&env::current_exe()?)?,
     };
-    let workshop = Workshop::open(&folder)?;
+    let workshop = Workshop::open(folder)?;
     let judge = Judge::new(&hil, &workshop)?;
-    let mut ledger = Ledger::open(folder.join("results.json"))?;
+    let mut ledger = Ledger::open(folder.join(file))?;
     if args.fresh {
         ledger.clear();
     }
-    ledger.keep_valid(
-        workshop.firmware_hash(),
-        workshop.suite_hash(),
-        &judge.cases()?,
-    );
+    ledger.keep_valid(&basis(&workshop), workshop.suite_hash(), &judge.cases()?);
 
-    let open: Vec<&Mutant> = mutants
-        .iter()
-        .filter(|mutant| ledger.outcome(&mutant.name).is_none())
+    let all = variants.iter().map(|variant| variant as &dyn Variant);
+    let open: Vec<_> = all
+        .filter(|it| ledger.outcome(it.name()).is_none())
         .collect();
-    println!("{} mutants, {} to test", mutants.len(), open.len());
-    test(&open, args.jobs, &workshop, &judge, &mut ledger)?;
-    println!("\nEach mutant's result is in target/mutants/results.json");
-    score::report(&mutants, &ledger, &excuses)
+    println!("{} in all, {} to test", variants.len(), open.len());
+    if !open.is_empty() {
+        test(&open, args.jobs, &workshop, &judge, &mut ledger)?;
+    }
+    println!("\nEach result is in target/mutants/{file}");
+    Ok(ledger)
 }
 
 /// Builds the mutants one at a time, and judges up to `jobs` of them at once.
 fn test(
-    mutants: &[&Mutant],
+    mutants: &[&dyn Variant],
     jobs: NonZeroUsize,
     workshop: &Workshop,
     judge: &Judge,
     ledger: &mut Ledger,
 ) -> Result<()> {
     let ledger = Mutex::new(ledger);
-    let record = |mutant: &Mutant, outcome: Result<Outcome>| {
+    let record = |mutant: &dyn Variant, outcome: Result<Outcome>| {
         let mut ledger = ledger.lock().expect("no thread panics");
         let recorded = outcome.and_then(|outcome| {
-            println!("{}: {outcome}", mutant.name);
-            ledger.record(&mutant.name, outcome)
+            println!("{}: {outcome}", mutant.name());
+            ledger.record(mutant.name(), outcome)
         });
         // It stays open, which fails the score, and the other mutants still get their turn.
         if let Err(error) = recorded {
-            println!("{}: no result: {error:#}", mutant.name);
+            println!("{}: no result: {error:#}", mutant.name());
         }
     };
-    let (built, queue) = mpsc::sync_channel::<(&Mutant, tempfile::TempPath)>(0);
+    let (built, queue) = mpsc::sync_channel::<(&dyn Variant, tempfile::TempPath)>(0);
     let queue = Mutex::new(queue);
     let next = || queue.lock().expect("no thread panics").recv().ok();
 
@@ -112,7 +160,7 @@ fn test(
         for _ in 0..jobs.get() {
             scope.spawn(|| {
                 while let Some((mutant, image)) = next() {
-                    record(mutant, judge.outcome(Path::new(&mutant.file), &image));
+                    record(mutant, judge.outcome(mutant.stages(), &image));
                 }
             });
         }
@@ -120,9 +168,9 @@ fn test(
             if let Some(done) = baseline.take_if(|run| run.is_finished()) {
                 done.join().expect("no thread panics")?;
             }
-            match workshop.build(mutant)? {
-                Some(image) => built.send((mutant, image)).expect("the judges are waiting"),
-                None => record(mutant, Ok(Outcome::Unviable)),
+            match workshop.build(mutant) {
+                Ok(Some(image)) => built.send((mutant, image)).expect("the judges are waiting"),
+                other => record(mutant, other.map(|_| Outcome::Unviable)),
             }
         }
         baseline.map_or(Ok(()), |run| run.join().expect("no thread panics"))

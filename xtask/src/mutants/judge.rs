@@ -1,6 +1,7 @@
 //! Runs the suite on a mutant, and makes sure that a failure is the mutant's doing.
 
 use std::fs;
+use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
@@ -8,32 +9,11 @@ use anyhow::{Context, Result, bail};
 use serde_json::Value;
 
 use super::ledger::{Catch, Outcome};
+use super::stage::{IDEAL, SUITE, Stage};
 use super::workshop::Workshop;
 use crate::shell::{Run, command};
 
-const SUITE: &str = "cases/mcm";
 const ATTEMPTS: usize = 3;
-
-/// For a source file, the case files to try before the whole suite. This only saves time.
-const LIKELIEST: [(&str, &[&str]); 17] = [
-    ("src/fenet.rs", &["fenet"]),
-    ("src/measure.rs", &["exact"]),
-    ("src/port.rs", &["pmode", "errors"]),
-    ("src/record.rs", &["storage"]),
-    ("src/scale.rs", &["scale"]),
-    ("src/settings.rs", &["settings"]),
-    ("src/stream.rs", &["modbus-tcp"]),
-    ("src/switches.rs", &["switches"]),
-    ("modbus/mod.rs", &["modbus"]),
-    ("modbus/rtu.rs", &["modbus-rtu"]),
-    ("modbus/tcp.rs", &["modbus-tcp"]),
-    ("monitor/command.rs", &["errors", "monitor"]),
-    ("monitor/editor.rs", &["line-editing"]),
-    ("monitor/field.rs", &["settings"]),
-    ("monitor/mod.rs", &["errors"]),
-    ("monitor/text.rs", &["monitor"]),
-    ("monitor/value.rs", &["settings"]),
-];
 
 /// `hil` and the suite, as they were when the run began.
 pub struct Judge {
@@ -57,13 +37,14 @@ impl Judge {
 
     /// The id of every case.
     pub fn cases(&self) -> Result<Vec<String>> {
-        let list = self.hil("list", SUITE).read()?;
+        let thorough = self.hil("list", SUITE).args(["--tag", "thorough"]).read()?;
+        let list = self.hil("list", SUITE).read()? + &thorough;
         Ok(list.lines().map(Into::into).collect())
     }
 
     /// Checks that the unchanged firmware passes the whole suite.
     pub fn baseline(&self) -> Result<()> {
-        if let Some(catch) = self.run(&self.unchanged, SUITE, None)? {
+        if let Some(catch) = self.run(&self.unchanged, IDEAL, None)? {
             bail!(
                 "the unchanged firmware gives {catch}: {}\nOn a busy machine, lower --jobs",
                 catch.message
@@ -73,15 +54,12 @@ impl Judge {
         Ok(())
     }
 
-    /// What the suite makes of `image`, a mutant of the file `source`.
-    pub fn outcome(&self, source: &Path, image: &Path) -> Result<Outcome> {
-        let likeliest = LIKELIEST.iter().filter(|(end, _)| source.ends_with(end));
-        let files = likeliest.flat_map(|(_, groups)| groups.iter());
-        let files = files.map(|group| format!("{SUITE}/{group}.yaml"));
-        for cases in files.chain([SUITE.into()]) {
+    /// What these stages make of `image`.
+    pub fn outcome(&self, stages: Vec<Stage>, image: &Path) -> Result<Outcome> {
+        for stage in stages {
             if let Some(catch) = confirmed(|firmware, only| match firmware {
-                Firmware::Mutant => self.run(image, &cases, only),
-                Firmware::Unchanged => self.run(&self.unchanged, &cases, only),
+                Firmware::Mutant => self.run(image, stage, only),
+                Firmware::Unchanged => self.run(&self.unchanged, stage, only),
             })? {
                 return Ok(Outcome::Caught(catch));
             }
@@ -90,14 +68,27 @@ impl Judge {
     }
 
     /// What ended the run, unless it passed.
-    fn run(&self, image: &Path, cases: &str, only: Option<&str>) -> Result<Option<Catch>> {
+    fn run(&self, image: &Path, stage: Stage, only: Option<&str>) -> Result<Option<Catch>> {
         let reports = tempfile::tempdir_in(&self.scratch)?;
-        let mut hil = self.hil("run", cases);
-        hil.args(["--ideal", "--fail-fast", "--firmware"])
-            .arg(image)
+        let mut hil = self.hil("run", &stage.cases());
+        let script = reports.path().join("board");
+        if let Some(flag) = stage.board {
+            fs::write(
+                &script,
+                format!("#!/bin/sh\nexec \"$IMAGE\" {flag} \"$@\"\n"),
+            )?;
+            fs::set_permissions(&script, fs::Permissions::from_mode(0o755))?;
+            hil.env("IMAGE", image);
+        }
+        hil.args(["--fail-fast", "--firmware"])
+            .arg(stage.board.map_or(image, |_| &script))
             .arg("--reports")
             .arg(reports.path())
-            .args(only.into_iter().flat_map(|id| ["--exact", id]));
+            .args(stage.ideal.then_some("--ideal"));
+        match only {
+            Some(id) => hil.args(["--exact", id]),
+            None => hil.args(stage.selection),
+        };
         let output = hil.output().context("cannot run hil")?;
         if output.status.success() {
             return Ok(None);
@@ -114,6 +105,7 @@ impl Judge {
         let case = cases.find(|case| case["verdict"] == "fail" || case["verdict"] == "error");
         let text = |pointer| Some(case?.pointer(pointer)?.as_str()?.to_owned());
         Ok(Some(Catch {
+            run: stage.to_string(),
             case: text("/id"),
             message: text("/problem/message")
                 .or_else(|| report["errors"][0].as_str().map(Into::into))

@@ -16,13 +16,16 @@ pub enum Outcome {
     /// It does not compile.
     Unviable,
     Caught(Catch),
-    /// It passes the whole suite.
+    /// It passes every stage.
     Survived,
 }
 
 /// Where and why a run did not pass.
 #[derive(Debug, Default, Deserialize, Serialize)]
 pub struct Catch {
+    /// The command that did not pass.
+    #[serde(default)]
+    pub run: String,
     /// `None` if the run ended outside any case.
     pub case: Option<String>,
     pub message: String,
@@ -44,7 +47,7 @@ impl fmt::Display for Outcome {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Unviable => f.write_str("unviable"),
-            Self::Caught(catch) => catch.fmt(f),
+            Self::Caught(catch) => write!(f, "{catch}, by `{}`", catch.run),
             Self::Survived => f.write_str("SURVIVED"),
         }
     }

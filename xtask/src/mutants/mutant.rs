@@ -1,10 +1,14 @@
 //! The changes that cargo-mutants proposes.
 
+use std::fs;
+use std::path::Path;
 use std::str::FromStr;
 
 use anyhow::{Context, Result, ensure};
 use serde::Deserialize;
 
+use super::stage::{self, Stage};
+use super::workshop::Variant;
 use crate::shell::Run;
 use crate::tool::Tool;
 
@@ -20,7 +24,7 @@ pub struct Mutant {
     /// `FILE:LINE:COLUMN: what changes`
     pub name: String,
     /// From the root of the workspace.
-    pub file: String,
+    file: String,
     span: Span,
     replacement: String,
 }
@@ -49,7 +53,7 @@ impl Place {
 
 impl Mutant {
     /// The file's `source` with this change made.
-    pub fn apply(&self, source: &str) -> Result<String> {
+    fn apply(&self, source: &str) -> Result<String> {
         let Span { start, end } = &self.span;
         let (start, end) = (start.offset(source).zip(end.offset(source)))
             .with_context(|| format!("{} lies outside its file", self.name))?;
@@ -58,11 +62,26 @@ impl Mutant {
     }
 }
 
-/// Every mutant of the core. Installs cargo-mutants if it is missing.
+impl Variant for Mutant {
+    fn name(&self) -> &str {
+        &self.name
+    }
+
+    fn make(&self, tree: &Path) -> Result<()> {
+        let file = tree.join(&self.file);
+        Ok(fs::write(&file, self.apply(&fs::read_to_string(&file)?)?)?)
+    }
+
+    fn stages(&self) -> Vec<Stage> {
+        stage::of_mutant(&self.file)
+    }
+}
+
+/// Every mutant of the core and the tasks. Installs cargo-mutants if it is missing.
 pub fn list() -> Result<Vec<Mutant>> {
     MUTANTS.install()?;
     let json = MUTANTS
-        .command("--package mcm-core --no-config --no-shuffle --list --json")
+        .command("--package mcm-app --package mcm-core --no-config --no-shuffle --list --json")
         .read()?;
     serde_json::from_str(&json).context("cannot read the list from cargo-mutants")
 }

@@ -1,5 +1,6 @@
 //! A copy of the checkout in which mutants are built, so that the user's files never change.
 
+use std::collections::BTreeMap;
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -8,12 +9,23 @@ use anyhow::{Context, Result, ensure};
 use sha2::{Digest, Sha256};
 use tempfile::{NamedTempFile, TempPath};
 
-use super::mutant::Mutant;
+use super::stage::Stage;
 use crate::shell::{Run, cargo, root};
 
-const COPIED: &str = "Cargo.toml Cargo.lock cases firmware fixtures harness xtask";
+const COPIED: &str = "Cargo.toml Cargo.lock cases examples firmware fixtures harness xtask";
 const FIRMWARE: &str = "firmware/core/src firmware/app/src firmware/boards/host/src";
 const SUITE: &str = "cases/mcm fixtures/devices/mcm.yaml";
+
+/// A change to the firmware: a mutant or a patch.
+pub trait Variant: Sync {
+    fn name(&self) -> &str;
+
+    /// Makes the change, below `firmware` in this copy of the checkout.
+    fn make(&self, tree: &Path) -> Result<()>;
+
+    /// The runs that may catch it, in order.
+    fn stages(&self) -> Vec<Stage>;
+}
 
 /// The copy, its build folder and the images built there.
 pub struct Workshop {
@@ -69,15 +81,21 @@ impl Workshop {
         &self.suite_hash
     }
 
-    /// The mutant's image, or `None` if the compiler rejects it.
-    pub fn build(&self, mutant: &Mutant) -> Result<Option<TempPath>> {
-        let file = self.tree().join(&mutant.file);
-        let source = fs::read_to_string(&file)?;
-        fs::write(&file, mutant.apply(&source)?)?;
-        let built = self.cargo().arg("--message-format=json").output();
-        fs::write(&file, source)?;
+    /// The variant's image, or `None` if the compiler rejects it.
+    pub fn build(&self, variant: &dyn Variant) -> Result<Option<TempPath>> {
+        let before = self.firmware()?;
+        let made = variant.make(&self.tree());
+        let built = made.map(|()| self.cargo().arg("--message-format=json").output());
+        let after = self.firmware()?;
+        for added in after.keys().filter(|file| !before.contains_key(*file)) {
+            fs::remove_file(added)?;
+        }
+        for (file, bytes) in before.iter().filter(|(f, b)| after.get(*f) != Some(b)) {
+            fs::write(file, bytes)?;
+        }
 
-        let built = built.context("cannot run cargo")?;
+        let built = built?.context("cannot run cargo")?;
+        ensure!(before != after, "it changes nothing");
         if !built.status.success() {
             // A full disk or a killed compiler must not pass for an unviable mutant.
             ensure!(
@@ -85,7 +103,7 @@ impl Workshop {
                     .lines()
                     .any(is_error_in_source),
                 "cannot build {}: {}",
-                mutant.name,
+                variant.name(),
                 String::from_utf8_lossy(&built.stderr)
             );
             return Ok(None);
@@ -93,6 +111,13 @@ impl Workshop {
         let image = NamedTempFile::new_in(self.scratch())?.into_temp_path();
         fs::copy(self.product(), &image)?;
         Ok(Some(image))
+    }
+
+    fn firmware(&self) -> Result<BTreeMap<PathBuf, Vec<u8>>> {
+        let files = files(&self.tree(), "firmware")?.into_iter();
+        files
+            .map(|file| Ok((file.clone(), fs::read(file)?)))
+            .collect()
     }
 
     fn cargo(&self) -> Command {
