@@ -42,6 +42,10 @@ const DEBIAN_PACKAGES: &[(&str, &[&str])] = &[
     ),
     ("qemu-system-arm", &["qemu-system-arm", "--version"]),
     ("python3-venv", &["python3", "-c", "import ensurepip, venv"]),
+    (
+        "ser2net",
+        &["sh", "-c", "/usr/sbin/ser2net -v || ser2net -v"],
+    ),
     ("strace", &["strace", "-V"]),
     ("tcpdump", &["tcpdump", "--version"]),
     ("tshark", &["tshark", "--version"]),

@@ -194,6 +194,8 @@ fn ports(found: serialport::Result<Vec<SerialPortInfo>>) -> String {
         Ok(ports) => ports,
         Err(error) => return format!("The serial ports cannot be listed: {error}\n"),
     };
+    // macOS lists each port as `cu.*` too, which is the name to use.
+    ports.retain(|port| !port.port_name.starts_with("/dev/tty."));
     ports.sort_by(|a, b| a.port_name.cmp(&b.port_name));
     let mut text = "Serial ports:\n".to_owned();
     for port in ports {

@@ -12,7 +12,7 @@ use crate::shell::{Run, command};
 use change::Change;
 
 /// Once installed, these would serve the whole network from each boot on.
-const SERVERS: [&str; 1] = ["nginx"];
+const SERVERS: [&str; 2] = ["nginx", "ser2net"];
 
 /// How some packages get onto this machine.
 #[derive(Default)]

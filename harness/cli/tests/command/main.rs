@@ -49,6 +49,7 @@ mod programs;
 mod records;
 mod repeat;
 mod requirements;
+mod rfc2217;
 mod rivals;
 mod scpi;
 mod scpi_habits;

@@ -3,13 +3,14 @@
 use std::borrow::Cow;
 use std::time::Duration;
 
-use tokio::time::{Instant, sleep, sleep_until, timeout};
+use tokio::time::{Instant, sleep, sleep_until};
 use tokio_modbus::client::{Client, Context, rtu};
 use tokio_modbus::slave::{Slave, SlaveContext};
 use tokio_modbus::{Request, Response};
 
 use super::Fault;
 use super::echo::{Traffic, Watch, Watched};
+use crate::link::port::{Lines, Port};
 use crate::link::serial;
 use crate::spec::bench::WireSpec;
 use crate::text::units::Time;
@@ -25,7 +26,7 @@ pub struct ModbusBus {
     /// Absent until first used, and after a request that did not finish.
     client: Option<Context>,
     /// The serial port, held open for the whole run: once it is lost, its path may be another device's.
-    port: serial::Lines,
+    port: Lines,
     /// A request was sent and its reply was not read.
     unfinished: bool,
     free_at: Instant,
@@ -40,7 +41,7 @@ impl ModbusBus {
             name: name.to_owned(),
             spec: spec.clone(),
             client: None,
-            port: serial::Lines::default(),
+            port: Lines::default(),
             unfinished: false,
             free_at: Instant::now(),
             watch: Watch::default(),
@@ -59,11 +60,10 @@ impl ModbusBus {
 
     async fn open(&mut self) -> Result<Context, Fault> {
         let Some(address) = &self.spec.address else {
-            let port = self
-                .port
-                .reuse(&self.name)
-                .unwrap_or_else(|| serial::open(&self.name, &self.spec, &self.port));
-            return Ok(rtu::attach(self.watched(port?)));
+            return Ok(match self.port.reopen(&self.name, &self.spec).await? {
+                Port::Local(port) => rtu::attach(self.watched(port)),
+                Port::Remote(remote) => rtu::attach(self.watched(remote)),
+            });
         };
         // A serial server that passes the bus's bytes through.
         let stream = crate::system::connect(address, self.spec.timeout()).await;
@@ -89,12 +89,16 @@ impl ModbusBus {
         client.set_slave(Slave(unit));
         self.unfinished = true;
         *self.watch.traffic() = Traffic::default();
-        let reply = timeout(self.spec.timeout(), client.call(request)).await;
+        let reply = tokio::select! {
+            biased;
+            reply = client.call(request) => Some(reply),
+            () = self.port.outlast(self.spec.timeout()) => None,
+        };
         let who = format!("{what} (unit {unit} on the bus `{}`)", self.name);
         let reply = match reply {
-            Ok(Ok(reply)) => reply,
-            Ok(Err(error)) => return Err(Fault::new(format!("{who} failed: {error}"))),
-            Err(_) => {
+            Some(Ok(reply)) => reply,
+            Some(Err(error)) => return Err(Fault::new(format!("{who} failed: {error}"))),
+            None => {
                 let (time, is_silent) = (
                     Time(self.spec.timeout()),
                     self.watch.traffic().received.is_empty(),

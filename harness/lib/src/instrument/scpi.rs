@@ -119,7 +119,7 @@ impl Scpi {
                 }
             }
             match wire.fill(deadline).await? {
-                Arrival::Bytes if !is_late => is_late = Instant::now() >= deadline,
+                Arrival::Bytes if !is_late => is_late = wire.heard_until() >= deadline,
                 Arrival::Closed => {
                     return Err(self.fault(format!(
                         "closed the connection before it answered `{query}`"

@@ -9,7 +9,7 @@ use crate::text::{Mistake, Pos, unknown};
 #[derive(Debug)]
 #[non_exhaustive]
 pub struct Setup<'a> {
-    bench: &'a Bench,
+    pub(super) bench: &'a Bench,
     name: At<&'a str>,
     source: Option<&'a SourceSpec>,
 }

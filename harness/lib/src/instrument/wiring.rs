@@ -9,7 +9,7 @@ use super::program::Started;
 use super::session::Session;
 use super::{Fault, ModbusBus, Operator, Scpi};
 use crate::link::Transcript;
-use crate::link::serial::Lines;
+use crate::link::port::Lines;
 use crate::spec::bench::{Bench, Signal};
 use crate::text::unknown;
 

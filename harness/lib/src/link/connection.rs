@@ -97,7 +97,7 @@ impl Connection {
         let deadline = self.wire.pace.last_bit().max(Instant::now()) + timeout;
         // Replies to earlier requests may still be unread, ahead of the echo.
         let find = |buffer: &[u8]| buffer.windows(echo.len()).position(|bytes| bytes == echo);
-        while find(&self.wire.buffer).is_none() && Instant::now() < deadline {
+        while find(&self.wire.buffer).is_none() && self.wire.heard_until() < deadline {
             self.wire.fill(deadline).await?;
             if self.wire.closed {
                 break;

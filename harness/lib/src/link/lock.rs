@@ -12,7 +12,7 @@ use std::time::{Duration, Instant};
 use ring::digest::{SHA256, digest};
 use serialport::SerialPortInfo;
 
-use super::serial::{pick, usb_id};
+use super::serial::{callout, pick, usb_id};
 use crate::spec::bench::{Bench, WireSpec};
 use crate::system::{self, holder_file, open_shared};
 
@@ -48,7 +48,12 @@ pub enum LockError {
 
 /// The names of a wire. Two spellings of one wire have at least one in common.
 fn identities(wire: &WireSpec, ports: &[SerialPortInfo]) -> Vec<String> {
-    if let Some(address) = &wire.address {
+    if let Some(address) = wire
+        .address
+        .as_ref()
+        .map(|it| it.as_str())
+        .or(wire.server())
+    {
         return vec![address.to_lowercase().replace("localhost:", "127.0.0.1:")];
     }
     let path = match &wire.usb {
@@ -56,6 +61,7 @@ fn identities(wire: &WireSpec, ports: &[SerialPortInfo]) -> Vec<String> {
         None => wire.port.clone(),
     };
     let path = path.map(system::port_identity);
+    let path = path.map(|path| callout(&path).unwrap_or(path));
     // A path may change while the run lasts. A serial number does not, but cheap adapters share one.
     let plugged = ports
         .iter()
@@ -163,6 +169,27 @@ mod tests {
         let replugged = [adapter("/no/ttyUSB2", "A")];
         assert!(!held.is_disjoint(&names("{ port: /no/ttyUSB2 }", &replugged)));
         assert!(!held.is_disjoint(&names("{ usb: { vid: 0403, pid: 6001 } }", &replugged)));
+    }
+
+    #[test]
+    fn a_servers_port_has_one_lock_however_it_is_named() {
+        let held = names("{ port: 'rfc2217://LocalHost:4001' }", &[]);
+        assert_eq!(held, names("{ port: 'rfc2217://127.0.0.1:4001' }", &[]));
+        assert_eq!(held, names("{ address: '127.0.0.1:4001' }", &[]));
+        assert_ne!(held, names("{ port: 'rfc2217://127.0.0.1:4002' }", &[]));
+    }
+
+    #[test]
+    fn both_of_an_adapters_names_on_macos_have_one_lock() {
+        let ports = [
+            adapter("/dev/cu.usb-A", "A"),
+            adapter("/dev/tty.usb-A", "A"),
+        ];
+        let held = names(BY_USB, &ports);
+        assert_eq!(held.len(), 3);
+        for wire in ["{ port: /dev/cu.usb-A }", "{ port: /dev/tty.usb-A }"] {
+            assert!(names(wire, &ports).is_subset(&held), "{wire}");
+        }
     }
 
     #[test]

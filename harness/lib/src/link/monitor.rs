@@ -60,6 +60,11 @@ impl<'a> Monitor<'a> {
         self.screen.state == State::Running
     }
 
+    /// When the last output came, and how much earlier a serial server may have had it.
+    pub fn last_output(&self) -> (Instant, Duration) {
+        (self.wire.last_received, self.wire.blur)
+    }
+
     /// The link that the device last said it serves.
     pub fn serving(&self) -> Option<&str> {
         self.screen.serving.as_deref()
@@ -154,7 +159,7 @@ impl<'a> Monitor<'a> {
     ) -> Result<bool, Stop> {
         let deadline = Instant::now() + wait;
         while !done(&mut self.screen) {
-            let late = Instant::now() >= deadline;
+            let late = self.wire.heard_until() >= deadline;
             let arrival = self.wire.fill(deadline).await?;
             self.absorb()?;
             self.answer().await?;
@@ -263,7 +268,7 @@ impl<'a> Monitor<'a> {
         };
         for key in keys {
             self.wire.write(&[*key]).await?;
-            sleep_until(self.wire.pace.last_bit() + gap).await;
+            sleep_until(self.wire.pace.last_bit() + self.wire.pace.lag + gap).await;
         }
         Ok(())
     }

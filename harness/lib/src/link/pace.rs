@@ -19,10 +19,16 @@ pub(crate) const LOOSE: Duration = Duration::from_millis(100);
 /// The same on a serial line, where the length of a silence is part of the protocol.
 pub(super) const TIGHT: Duration = Duration::from_micros(500);
 
+/// Why a pause on a serial server's port is not known to have had its length.
+pub(super) const NETWORK_LATE: &str =
+    "the network's delay is too long for this pause; the device is not to blame";
+
 /// When the bytes that were written have left. On TCP they take no time.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Pace {
     character: Duration,
+    /// How much later than they were written the last bytes may have reached a serial server.
+    pub lag: Duration,
     /// How many exchanges were over before their bytes could have crossed a wire.
     too_fast: u8,
     written: Instant,
@@ -34,6 +40,7 @@ impl Pace {
         let now = Instant::now();
         Self {
             character: Duration::ZERO,
+            lag: Duration::ZERO,
             too_fast: 0,
             written: now,
             last_bit: now,
@@ -102,6 +109,7 @@ impl Pace {
             begin,
             end,
             begin_if_instant: from_write[0],
+            doubt: self.lag,
         }
     }
 }
@@ -113,6 +121,16 @@ pub(crate) struct Times {
     pub end: Duration,
     /// What `begin` is, should the port turn out to take no time.
     pub begin_if_instant: Duration,
+    /// How much of each of these may be the network's delay.
+    pub doubt: Duration,
+}
+
+/// The ERROR for a time from `least` to `most` at the serial server, with the limit in between.
+pub(crate) fn undecided(link: &str, what: &str, [least, most, limit]: [Duration; 3]) -> Stop {
+    let (least, most, limit) = (Time(least), Time(most), Time(limit));
+    let text = format!("{link}: {what} between {least} and {most}, and the limit is {limit}");
+    let cause = "the network's delay hides the exact time; run this case on a local port";
+    Stop::new(Blame::Case, text).because(cause.to_owned())
 }
 
 /// Sleeps more exactly than the runtime's timer, which counts whole milliseconds.

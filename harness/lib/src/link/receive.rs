@@ -54,6 +54,8 @@ struct Reading<'r> {
     noisy: bool,
     /// Each moment at which bytes came, and how many there were by then.
     arrivals: Vec<(Instant, usize)>,
+    /// How much earlier a serial server may have had any of them.
+    blur: Duration,
 }
 
 impl Link<'_> {
@@ -71,6 +73,7 @@ impl Link<'_> {
         };
         let waiting = (open.wire.last_received, open.wire.buffer.len());
         let mut reading = Reading {
+            blur: open.wire.blur * u32::from(waiting.1 > 0),
             open,
             protocol,
             expected,
@@ -81,7 +84,10 @@ impl Link<'_> {
         let pieces = reading.arrivals.len() - usize::from(waiting.1 > 0);
         let behind = reading.behind_stray_bytes(length).await?;
         let Reading {
-            open, mut arrivals, ..
+            open,
+            mut arrivals,
+            blur,
+            ..
         } = reading;
         let (wire, codec) = (&mut open.wire, protocol.codec());
         let mut skipped = 0;
@@ -102,7 +108,8 @@ impl Link<'_> {
             *count = (*count - skipped).min(length);
         }
         let is_answer = end == Arrival::Bytes && codec.answers(&open.awaited, &bytes);
-        let times = wire.pace.measure(&arrivals, is_answer);
+        let mut times = wire.pace.measure(&arrivals, is_answer);
+        times.doubt += blur;
         let gateway = match codec.refusal(&bytes) {
             Some(Refusal::ByGateway(code)) => Some(code),
             _ => None,
@@ -133,6 +140,7 @@ impl Reading<'_> {
         let arrival = wire.fill(until).await?;
         if arrival == Arrival::Bytes {
             self.arrivals.push((wire.last_received, wire.buffer.len()));
+            self.blur = self.blur.max(wire.blur);
         }
         Ok(arrival)
     }
@@ -192,9 +200,9 @@ impl Reading<'_> {
                 _ => (deadline, deadline + gap),
             };
             let arrival = self.fill(until).await?;
-            let held = self.open.wire.buffer.len();
+            let (held, now) = (self.open.wire.buffer.len(), self.open.wire.heard_until());
             return Ok(match (arrival, complete) {
-                (Arrival::Bytes, _) if Instant::now() < limit || self.arrivals.len() < 3 => {
+                (Arrival::Bytes, _) if now < limit || self.arrivals.len() < 3 => {
                     continue;
                 }
                 (_, Some(length)) => (length, Arrival::Bytes),

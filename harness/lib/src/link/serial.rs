@@ -51,10 +51,17 @@ pub(super) fn usb_id(port: &SerialPortInfo) -> Option<UsbId> {
     })
 }
 
+/// The `cu.*` name of a `tty.*` port. macOS lists each port as both, and `tty.*` waits for a carrier.
+pub(super) fn callout(path: &str) -> Option<String> {
+    Some(format!("/dev/cu.{}", path.strip_prefix("/dev/tty.")?))
+}
+
 /// The path of the one port that has this identity.
 pub(super) fn pick(wanted: &UsbId, ports: &[SerialPortInfo]) -> Result<String, String> {
+    let is_listed = |path: String| ports.iter().any(|port| port.port_name == path);
     let all: Vec<_> = ports
         .iter()
+        .filter(|port| !callout(&port.port_name).is_some_and(is_listed))
         .filter_map(|port| Some((&port.port_name, usb_id(port)?)))
         .collect();
     let fits = |id: &UsbId| {
@@ -158,6 +165,15 @@ pub(super) mod tests {
         let after = [adapter("/dev/ttyUSB0", "B"), adapter("/dev/ttyUSB2", "A")];
         assert_eq!(pick(&wanted(Some("A")), &before).unwrap(), "/dev/ttyUSB0");
         assert_eq!(pick(&wanted(Some("A")), &after).unwrap(), "/dev/ttyUSB2");
+    }
+
+    #[test]
+    fn an_adapter_that_macos_lists_twice_is_one_adapter() {
+        let names = ["tty.usb-A", "cu.usb-A", "tty.usb-B", "cu.usb-B"];
+        let ports = names.map(|name| adapter(&format!("/dev/{name}"), &name[name.len() - 1..]));
+        assert_eq!(pick(&wanted(None), &ports[..2]).unwrap(), "/dev/cu.usb-A");
+        assert_eq!(pick(&wanted(Some("B")), &ports).unwrap(), "/dev/cu.usb-B");
+        assert!(!pick(&wanted(None), &ports).unwrap_err().contains("tty."));
     }
 
     #[test]

@@ -1,5 +1,7 @@
 //! One open serial port or TCP connection, with the bytes that it has received.
 
+mod remote;
+
 use std::io;
 use std::sync::Arc;
 use std::time::Duration;
@@ -9,8 +11,10 @@ use tokio::io::{AsyncReadExt, AsyncWriteExt};
 use tokio::net::TcpStream;
 use tokio::time::{Instant, timeout, timeout_at};
 
+use super::Transcript;
 use super::pace::Pace;
-use super::{Transcript, serial};
+use super::port::{Lines, Port};
+use super::rfc2217::Remote;
 use crate::link::capture;
 use crate::link::stop::Stop;
 use crate::protocol::Protocol;
@@ -24,8 +28,18 @@ pub(crate) const MAX_UNCLAIMED_BYTES: usize = 256 << 10;
 enum Stream {
     Tcp(TcpStream),
     Serial(SerialStream),
+    Remote(Remote),
     /// A serial port that went away with the device's power, and is due back.
     Away,
+}
+
+impl From<Port> for Stream {
+    fn from(port: Port) -> Self {
+        match port {
+            Port::Local(port) => Self::Serial(port),
+            Port::Remote(remote) => Self::Remote(remote),
+        }
+    }
 }
 
 /// How a wait for bytes ended.
@@ -43,7 +57,7 @@ pub(crate) struct Wire {
     transcript: Transcript,
     is_text: bool,
     spec: WireSpec,
-    pub lines: serial::Lines,
+    pub lines: Lines,
     pub capture: Option<capture::Stream>,
     /// Whether the device is restarting, and may take its USB port with it.
     pub may_vanish: bool,
@@ -52,6 +66,10 @@ pub(crate) struct Wire {
     pub closed: bool,
     pub pace: Pace,
     pub last_received: Instant,
+    /// How much earlier than that a serial server may have had those bytes.
+    pub blur: Duration,
+    /// When the first of the bytes in `buffer` came.
+    pub first_received: Instant,
 }
 
 impl Wire {
@@ -62,9 +80,9 @@ impl Wire {
         is_text: bool,
         transcript: &Transcript,
     ) -> Result<Self, Stop> {
-        let lines = serial::Lines::default();
+        let lines = Lines::default();
         let stream = match &spec.address {
-            None => Stream::Serial(serial::open(name, spec, &lines)?),
+            None => lines.open(name, spec).await?.into(),
             Some(address) => {
                 let stream = system::connect(address, spec.timeout())
                     .await
@@ -83,8 +101,10 @@ impl Wire {
             }
         };
         let mut pace = Pace::new();
-        if let Stream::Serial(port) = &stream {
-            pace.follow(system::character_time(port));
+        match (&stream, spec.baud) {
+            (Stream::Serial(port), _) => pace.follow(system::character_time(port)),
+            (_, Some(baud)) => pace.follow(spec.character_time(baud.value)),
+            _ => {}
         }
         Ok(Self {
             name: name.into(),
@@ -99,6 +119,8 @@ impl Wire {
             closed: false,
             pace,
             last_received: Instant::now(),
+            blur: Duration::ZERO,
+            first_received: Instant::now(),
         })
     }
 
@@ -109,8 +131,11 @@ impl Wire {
     }
 
     fn lost(&self, error: impl std::fmt::Display) -> Stop {
-        Stop::bench(format!("{}: the serial port failed: {error}", self.name))
-            .because("the adapter was unplugged".to_owned())
+        let cause = match self.spec.server() {
+            Some(server) => format!("check the serial server at {server}, and the network"),
+            None => "the adapter was unplugged".to_owned(),
+        };
+        Stop::bench(format!("{}: the serial port failed: {error}", self.name)).because(cause)
     }
 
     fn close(&mut self) -> Arrival {
@@ -140,6 +165,11 @@ impl Wire {
                 Ok(())
             }
             Stream::Away => Err(self.lost("it has not come back")),
+            Stream::Remote(remote) => {
+                let sent = remote.send(bytes).await;
+                self.pace.lag = self.pace.written().elapsed();
+                sent.map_err(|why| self.lost(why))
+            }
             Stream::Serial(port) => {
                 let deadline = self.pace.last_bit() + self.spec.timeout();
                 let written = timeout_at(deadline, port.write_all(bytes)).await;
@@ -158,6 +188,10 @@ impl Wire {
         let mut chunk = [0; 2048];
         let read = match &mut self.stream {
             Stream::Away => return self.come_back(deadline).await,
+            Stream::Remote(remote) => {
+                let received = remote.receive(deadline + self.pace.lag).await;
+                return self.accept_remote(received);
+            }
             Stream::Tcp(stream) => timeout_at(deadline, stream.read(&mut chunk)).await,
             Stream::Serial(port) => timeout_at(deadline, port.read(&mut chunk)).await,
         };
@@ -171,10 +205,10 @@ impl Wire {
     /// Looks for the port again, by its USB identity if it has one.
     async fn come_back(&mut self, deadline: Instant) -> Result<Arrival, Stop> {
         loop {
-            match serial::open(&self.name, &self.spec, &self.lines) {
+            match self.lines.open(&self.name, &self.spec).await {
                 Ok(port) => {
                     self.transcript.note(&self.name, "the port is back");
-                    self.stream = Stream::Serial(port);
+                    (self.stream, self.pace.lag) = (port.into(), Duration::ZERO);
                     return Ok(Arrival::Bytes);
                 }
                 Err(stop) if Instant::now() >= deadline => return Err(stop),
@@ -225,6 +259,11 @@ impl Wire {
             }
             Stream::Serial(port) => port.try_read(&mut chunk),
             Stream::Away => return Ok(Arrival::Quiet),
+            Stream::Remote(remote) => {
+                let failure = remote.failure();
+                let received = remote.try_receive().map(Ok).or(failure.map(Err));
+                return self.accept_remote(received.transpose());
+            }
         };
         match read {
             Err(error) if error.kind() == io::ErrorKind::WouldBlock => Ok(Arrival::Quiet),
@@ -233,19 +272,29 @@ impl Wire {
     }
 
     fn accept(&mut self, read: io::Result<usize>, chunk: &[u8]) -> Result<Arrival, Stop> {
-        let bytes = match (read, &self.stream) {
-            (Ok(count @ 1..), _) => &chunk[..count],
-            (_, Stream::Tcp(_)) => return Ok(self.close()),
-            _ if self.may_vanish => {
-                self.transcript.note(&self.name, "the port has gone");
-                self.stream = Stream::Away;
-                self.lines.attach(None);
-                return Ok(Arrival::Bytes);
-            }
-            (Ok(_), _) => return Err(self.lost("end of file")),
-            (Err(error), _) => return Err(self.lost(error)),
-        };
-        self.last_received = Instant::now();
+        match (read, &self.stream) {
+            (Ok(count @ 1..), _) => self.keep(&chunk[..count], Instant::now()),
+            (_, Stream::Tcp(_)) => Ok(self.close()),
+            (Ok(_), _) => self.vanish("end of file"),
+            (Err(error), _) => self.vanish(error),
+        }
+    }
+
+    fn vanish(&mut self, error: impl std::fmt::Display) -> Result<Arrival, Stop> {
+        if !self.may_vanish {
+            return Err(self.lost(error));
+        }
+        self.transcript.note(&self.name, "the port has gone");
+        self.stream = Stream::Away;
+        self.lines.let_go();
+        Ok(Arrival::Bytes)
+    }
+
+    fn keep(&mut self, bytes: &[u8], at: Instant) -> Result<Arrival, Stop> {
+        self.last_received = at;
+        if self.buffer.is_empty() {
+            self.first_received = at;
+        }
         self.transcript
             .record(&self.name, Direction::Received, self.is_text, bytes);
         if let Some(capture) = &mut self.capture {
@@ -268,13 +317,14 @@ impl Wire {
 
     /// Takes all that has already arrived.
     pub fn drain(&mut self) -> Result<(), Stop> {
+        self.catch_up();
         while self.try_fill()? == Arrival::Bytes {}
         Ok(())
     }
 
     /// Takes all that arrives until the deadline, or until the device closes.
     pub async fn listen(&mut self, deadline: Instant) -> Result<(), Stop> {
-        while Instant::now() < deadline && self.fill(deadline).await? == Arrival::Bytes {}
+        while self.heard_until() < deadline && self.fill(deadline).await? == Arrival::Bytes {}
         self.drain()
     }
 
@@ -292,6 +342,12 @@ impl Wire {
                 let set = system::set_baud(port, baud);
                 self.pace.follow(system::character_time(port));
                 set.map_err(|error| self.lost(error))
+            }
+            Stream::Remote(remote) => {
+                let character = self.spec.character_time(baud);
+                self.pace.follow(character);
+                let set = remote.set_baud(baud, character);
+                set.map_err(|why| self.lost(why))
             }
             Stream::Tcp(_) | Stream::Away => Ok(()),
         }

@@ -129,6 +129,8 @@ pub struct Needs {
     pub own_connections: bool,
     /// Links that must be TCP, each with a key of the case that means nothing on a serial port.
     pub(crate) over_tcp: BTreeMap<String, &'static str>,
+    /// Each link's `not-before` limits.
+    pub(crate) not_before: BTreeSet<(String, Duration)>,
 }
 
 /// The state that a case starts from.

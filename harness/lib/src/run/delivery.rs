@@ -3,6 +3,7 @@
 use std::time::{Duration, Instant};
 
 use crate::judge::diagnose;
+use crate::link::pace::undecided;
 use crate::link::stop::Stop;
 use crate::link::{Link, Received};
 use crate::plan::Timing;
@@ -22,6 +23,10 @@ pub(super) async fn judge(
     let (name, times) = (link.name, &mut received.times);
     let fail = |text: String| Stop::device(format!("{name}: {text}"));
     if let Some(limit) = limits.within.filter(|limit| times.end > *limit) {
+        let least = times.end.saturating_sub(times.doubt);
+        if least <= limit {
+            return Err(undecided(name, "the reply took", [least, times.end, limit]));
+        }
         let (took, limit) = (Time(times.end), Time(limit));
         let stop = fail(format!("the reply took {took}, and the limit is {limit}"));
         return Err(stop.because(diagnose::SLOW.to_owned()));
@@ -34,6 +39,11 @@ pub(super) async fn judge(
             let text = format!("the reply began after {took}, and is not due before {limit}");
             return Err(fail(text));
         }
+    }
+    let least = times.begin.saturating_sub(times.doubt);
+    if let Some(limit) = limits.not_before.filter(|limit| least < *limit) {
+        let times = [least, times.begin, limit];
+        return Err(undecided(name, "the reply's start took", times));
     }
     match received.pieces {
         pieces @ 2.. if one_write => Err(fail(format!(

@@ -7,9 +7,10 @@ use tokio::time::Instant;
 use super::capture::{filled, typed};
 use super::context::Context;
 use crate::link::escaped;
+use crate::link::pace::undecided;
 use crate::link::stop::Stop;
 use crate::plan::{Likeness, Lines, Output, Timing};
-use crate::spec::profile::spells_controls;
+use crate::spec::profile::{MONITOR, spells_controls};
 use crate::text::units::{Regex, Time};
 
 /// How long a monitor is listened to for output that should not come.
@@ -165,16 +166,28 @@ pub(super) async fn await_line(
     limits: Timing,
 ) -> Result<(), Stop> {
     let (monitor, began) = (cx.device.wires.monitor()?, Instant::now());
+    // The step may begin at a line that the network has delayed.
+    let (_, head_start) = monitor.last_output();
     monitor
         .await_line(line, limits.within.unwrap_or(monitor.timeout))
         .await?;
-    match limits.not_before.filter(|limit| began.elapsed() < *limit) {
-        Some(limit) => {
-            let (took, limit) = (Time(began.elapsed()), Time(limit));
-            Err(Stop::device(format!(
-                "monitor: the line came after {took}, and is not due before {limit}"
-            )))
-        }
-        None => Ok(()),
+    let (at, blur) = monitor.last_output();
+    let took = match blur.is_zero() {
+        true => began.elapsed(),
+        false => at.saturating_duration_since(began),
+    };
+    let (least, most) = (took.saturating_sub(blur), took + head_start);
+    if let Some(limit) = limits.not_before.filter(|limit| most < *limit) {
+        let (took, limit) = (Time(took), Time(limit));
+        return Err(Stop::device(format!(
+            "monitor: the line came after {took}, and is not due before {limit}"
+        )));
     }
+    let early = limits.not_before.filter(|limit| least < *limit);
+    let late = limits
+        .within
+        .filter(|limit| !blur.is_zero() && most > *limit);
+    early.or(late).map_or(Ok(()), |limit| {
+        Err(undecided(MONITOR, "the line took", [least, most, limit]))
+    })
 }

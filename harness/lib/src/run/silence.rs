@@ -8,6 +8,7 @@ use tokio::time::Instant;
 use super::context::Context;
 use super::exchange::{is_served, send};
 use crate::judge;
+use crate::link::pace::undecided;
 use crate::link::stop::{Blame, Stop, Symptom};
 use crate::link::{ANSWERED_LATE, Link, stray};
 use crate::plan::{Exchange, Proof};
@@ -122,8 +123,10 @@ async fn refuse_short_quiet(link: &mut Link<'_>) -> Result<(), Stop> {
         return Ok(());
     };
     let (time, quiet) = (Time(time), Time(quiet));
-    let text =
-        format!("{name}: the device takes {time} to answer, so a silence of {quiet} shows nothing");
+    let how = link.spec.server().map_or("", |_| " over the network");
+    let text = format!(
+        "{name}: the device takes {time} to answer{how}, so a silence of {quiet} shows nothing"
+    );
     let cause = "the link's `quiet` is too short: raise it in the profile";
     Err(Stop::new(Blame::Case, text).because(cause.to_owned()))
 }
@@ -142,16 +145,25 @@ async fn listen(
         cx.device.wires.connect(&exchange.route).await?;
     }
     let link = cx.link(exchange);
-    let keeps = link.profile.keeps_connection;
+    let (keeps, is_remote) = (link.profile.keeps_connection, link.spec.server().is_some());
     let (mut heard, mut closed) = (Vec::new(), false);
     if let Some(open) = link.get(connection) {
-        let until = exchange.quiet.map(|time| Instant::now() + time);
+        let began = Instant::now();
+        let until = exchange.quiet.map(|time| began + time);
         open.wire
             .listen(until.unwrap_or(open.wire.pace.last_bit() + quiet + open.wire.pace.time(1)))
             .await?;
         // Here no reply shows that the bytes are stray, so they have to look it.
         if stray::glitch(&open.wire.buffer).is_some() {
             open.wire.skip_stray(open.wire.buffer.len());
+        }
+        // A serial server is heard for longer, and what came then may rightly follow the silence.
+        let came = open.wire.first_received.saturating_duration_since(began) + open.wire.pace.lag;
+        if let Some(limit) = exchange.quiet.filter(|limit| is_remote && came > *limit)
+            && !open.wire.buffer.is_empty()
+        {
+            let times = [came.saturating_sub(open.wire.blur).min(limit), came, limit];
+            return Err(undecided(name, "the silence lasted", times));
         }
         (heard, closed) = (std::mem::take(&mut open.wire.buffer), open.wire.closed);
         (open.unread, open.inherited) = (false, false);

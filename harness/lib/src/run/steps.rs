@@ -5,7 +5,6 @@ use tokio::time::{Instant, sleep};
 use super::context::Context;
 use super::{capture, dialogue, exchange, network, point_writes, points, power_cuts, silence};
 use crate::device::Activity;
-use crate::link::pace;
 use crate::link::stop::{Blame, Stop};
 use crate::plan::{Action, Outcome, Step};
 use crate::spec::profile::POWER;
@@ -127,7 +126,7 @@ async fn step(cx: &mut Context<'_, '_>, action: &Action) -> Result<(), Stop> {
             sleep(*time).await;
             // It is part of a stimulus while a request is under way.
             if let Some(link) = device.wires.links.values().find(|link| link.has_unread()) {
-                pace::refuse_late(link.name, *time, began.elapsed(), pace::LOOSE)?;
+                link.refuse_late(*time, began.elapsed())?;
             }
         }
         Action::Repeat(rounds, body) => {

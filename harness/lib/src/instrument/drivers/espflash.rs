@@ -3,6 +3,7 @@
 use super::{Made, words};
 use crate::instrument::{Fault, Flasher, Setup};
 use crate::spec::bench::{Bench, Espflash};
+use crate::text::yaml::At;
 
 struct Tool {
     keys: Espflash,
@@ -16,6 +17,11 @@ pub(super) fn new(keys: &Espflash, args: Vec<String>, setup: &Setup<'_>) -> Made
     keys.link
         .iter()
         .try_for_each(|link| setup.serial_link(link).map(drop))?;
+    let is_remote = |link: &&At<String>| setup.bench.links[*link].server().is_some();
+    if let Some(link) = keys.link.as_ref().filter(is_remote) {
+        let cause = "espflash opens only local ports; flash with a `command`, such as esptool";
+        return link.at.refuse(cause);
+    }
     let keys = keys.clone();
     Ok(Box::new(Tool { keys, args }))
 }

@@ -12,7 +12,7 @@ use tokio::time::{Instant, timeout};
 use super::registry::Made;
 use super::{Operator, Switch, Wiring, drivers};
 use crate::link::Transcript;
-use crate::link::serial::Lines;
+use crate::link::port::Lines;
 use crate::link::stop::Stop;
 use crate::spec::bench::Bench;
 use crate::spec::profile::Profile;

@@ -16,7 +16,7 @@ use crate::text::{Mistake, Pos};
 pub struct WireSpec {
     /// `HOST:PORT`, for TCP.
     pub address: Option<At<String>>,
-    /// The serial port's path or name.
+    /// The serial port's path or name, or `rfc2217://HOST:PORT`.
     pub port: Option<String>,
     /// The serial port's USB identity, in place of its path.
     pub usb: Option<UsbId>,
@@ -115,6 +115,11 @@ pub enum Parity {
     Odd,
 }
 
+fn is_address(text: &str) -> bool {
+    let parts = text.rsplit_once(':');
+    parts.is_some_and(|(host, port)| !host.is_empty() && port.parse::<u16>().is_ok())
+}
+
 impl WireSpec {
     /// Fewer than the shortest frame has, so that no reply can be skipped.
     pub(crate) const MAX_STRAY_BYTES: u8 = 3;
@@ -122,6 +127,19 @@ impl WireSpec {
     /// Whether this is a serial port.
     pub fn is_serial(&self) -> bool {
         self.address.is_none()
+    }
+
+    /// `HOST:PORT` of the RFC 2217 server, if the serial port is on another computer.
+    pub(crate) fn server(&self) -> Option<&str> {
+        self.port.as_deref()?.strip_prefix("rfc2217://")
+    }
+
+    /// How long a character of this format takes at a rate.
+    pub(crate) fn character_time(&self, baud: u32) -> Duration {
+        let data = self.data_bits.map_or(8, |bits| bits.value);
+        let stop = self.stop_bits.map_or(1, |bits| bits.value);
+        let others = 1 + u64::from(self.parity != Parity::None);
+        Duration::from_secs(u64::from(data) + u64::from(stop) + others) / baud.max(1)
     }
 
     /// How long a reply may take.
@@ -152,6 +170,9 @@ impl WireSpec {
         if self.port.is_some() && self.usb.is_some() {
             return at.refuse("give `port` or `usb`, not both");
         }
+        if self.server().is_some_and(|server| !is_address(server)) {
+            return at.refuse("a port on a server is rfc2217://HOST:PORT, with nothing after it");
+        }
         let most = Self::MAX_STRAY_BYTES;
         if let Some(count) = self.stray_bytes.filter(|count| count.value > most) {
             let cause = format!("at most {most} bytes are stray; more could be a whole frame");
@@ -168,12 +189,10 @@ impl WireSpec {
         }
         let port = (self.port.is_some() || self.usb.is_some()).then_some(());
         match (&self.address, port, &self.baud, &self.stop_bits) {
-            (Some(address), None, None, None) => match address.rsplit_once(':') {
-                Some((host, port)) if !host.is_empty() && port.parse::<u16>().is_ok() => Ok(()),
-                _ => address
-                    .at
-                    .refuse("an address is HOST:PORT, such as 127.0.0.1:502"),
-            },
+            (Some(address), None, None, None) if is_address(address) => Ok(()),
+            (Some(address), None, None, None) => address
+                .at
+                .refuse("an address is HOST:PORT, such as 127.0.0.1:502"),
             (None, Some(_), Some(baud), _) if baud.value == 0 => baud.at.refuse("baud cannot be 0"),
             (None, Some(_), Some(_), Some(bits)) if !matches!(bits.value, 1 | 2) => {
                 bits.at.refuse("stop bits are 1 or 2")
