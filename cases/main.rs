@@ -44,6 +44,7 @@ fn trial(case: &PlannedCase) -> Trial {
     let needs = &case.needs;
     let beyond_sim = needs.tap
         || !needs.values.is_empty()
+        || !needs.noise.is_empty()
         || needs
             .provided
             .iter()

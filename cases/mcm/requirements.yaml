@@ -4,8 +4,8 @@
 #   standard  the Modbus specifications say so
 #   assumed   the manual is silent, and this firmware decides
 #
-# Not listed, because no case can show them: the supply range, the radio and Ethernet speeds, connector pinouts, the
-# exact sample counts (500 and 10), and the `Fault:` lines of a broken part.
+# Not listed, because no case can show them: the supply range, the radio and Ethernet speeds, connector pinouts, and the
+# `Fault:` lines of a broken part.
 requirements:
   # Inputs
   - { id: INPUT-01, basis: manual, text: Eight inputs measure 0 to 5 V. }
@@ -17,6 +17,14 @@ requirements:
   - { id: INPUT-07, basis: assumed, text: "An open loop reads below the range, and is not clamped to it." }
   - { id: INPUT-08, basis: assumed, text: "A value is a complete mean of samples, so a steady input reads steadily from the first reply on." }
   - { id: INPUT-09, basis: assumed, text: Sampling never delays a reply. }
+
+  # Sweeps
+  - { id: SWEEP-01, basis: assumed, text: "Gain error is within 0.4 % of span, and offset within 0.3 %." }
+  - { id: SWEEP-02, basis: assumed, text: "Non-linearity is within 0.2 % of span, and no low bit of a value is stuck." }
+  - { id: SWEEP-03, basis: assumed, text: Hysteresis is within 0.1 % of span. }
+  - { id: SWEEP-04, basis: assumed, text: A value follows the smallest steps of its input within 0.07 % of span. }
+  - { id: SWEEP-05, basis: assumed, text: Crosstalk is within 0.1 % of span. }
+  - { id: SWEEP-06, basis: manual, text: "Vibration and temperature 2 are the mean of 10 samples, and the other data of 500." }
 
   # Conversions
   - { id: CONV-01, basis: assumed, text: "Voltage reads 1000 V, in mV." }

@@ -97,6 +97,10 @@ fn test_case(case: &Case) -> TestCase {
     for action in case.actions.iter().filter(|action| action.is_notable()) {
         test.add_property(Property::new("action", printable(&action.to_string())));
     }
+    for figure in case.measurements.iter().filter(|found| found.figure) {
+        let value = format!("{} {}", figure.actual, printable(&figure.unit));
+        test.add_property(Property::new(printable(&figure.quantity), value));
+    }
     if let Some(bench) = &case.bench {
         test.add_property(Property::new("bench", printable(bench)));
     }

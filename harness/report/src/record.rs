@@ -166,6 +166,9 @@ pub struct Case {
     /// Each reading against its limits.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub measurements: Vec<Measurement>,
+    /// What its sweeps found on each input.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub curves: Vec<crate::Curve>,
     /// Its requests and replies. A repeated exchange keeps its first round, and the one that failed.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub exchanges: Vec<Exchange>,
@@ -248,6 +251,9 @@ pub struct Measurement {
     pub accuracy_percent: f64,
     /// `pass`, `marginal` or `fail`.
     pub verdict: Verdict,
+    /// Whether it is a figure that a sweep worked out from many readings, such as `port 3 gain`.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub figure: bool,
 }
 
 /// A request and what came back.

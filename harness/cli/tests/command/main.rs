@@ -67,6 +67,7 @@ mod station;
 mod stray_bytes;
 mod support;
 mod surprises;
+mod sweeps;
 mod switches;
 mod trailing;
 mod tries;

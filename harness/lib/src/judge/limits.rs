@@ -255,6 +255,7 @@ impl Known<'_> {
             error_percent: percent(actual - expected).filter(|error| error.is_finite()),
             accuracy_percent: percent(high - expected).unwrap_or(0.0),
             verdict,
+            figure: false,
         });
         Ok(Held { measurement, fault })
     }

@@ -75,6 +75,7 @@ impl Judge<'_> {
             error_percent: telling.then(|| tidy((actual - ideal) / slope / input.width() * 100.0)),
             accuracy_percent: analog.accuracy.0,
             verdict,
+            figure: false,
         })
     }
 

@@ -6,6 +6,7 @@ pub(crate) mod diagnose;
 pub(crate) mod limits;
 mod measurement;
 pub(crate) mod relations;
+pub(crate) mod sweep;
 
 use std::collections::BTreeMap;
 use std::ops::RangeInclusive;

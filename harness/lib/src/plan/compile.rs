@@ -186,7 +186,9 @@ fn first_link(steps: &[At<step::Step>]) -> Option<&At<String>> {
         Kind::Send(request) | Kind::Listen(request) => request.link.as_ref(),
         Kind::Read(step) => step.link.as_ref(),
         Kind::Write(step) => step.link.as_ref(),
-        Kind::Connect { link, .. } | Kind::Disconnect { link, .. } => link.as_ref(),
+        Kind::Connect { link, .. } | Kind::Sweep { link, .. } | Kind::Disconnect { link, .. } => {
+            link.as_ref()
+        }
         Kind::Group { steps } => first_link(steps),
         _ => None,
     })

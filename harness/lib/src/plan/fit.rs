@@ -80,6 +80,24 @@ impl Bench {
             .iter()
             .filter(|port| self.source_of(**port).is_none());
         let undriven = Ports(undriven.copied().collect());
-        (!undriven.0.is_empty()).then(|| format!("the bench has no source for {undriven}"))
+        let lack =
+            (!undriven.0.is_empty()).then(|| format!("the bench has no source for {undriven}"));
+        lack.or_else(|| self.lacks_noise(needs))
+    }
+
+    fn lacks_noise(&self, needs: &Needs) -> Option<String> {
+        let (mut unstated, mut small) = (Ports(Vec::new()), Ports(Vec::new()));
+        for (port, least) in &needs.noise {
+            match self.source_of(*port).and_then(|source| source.noise) {
+                None => unstated.0.push(*port),
+                Some(noise) if noise.amount < *least => small.0.push(*port),
+                Some(_) => {}
+            }
+        }
+        if !unstated.0.is_empty() {
+            return Some(format!("the bench states no `noise` for {unstated}"));
+        }
+        (!small.0.is_empty())
+            .then(|| format!("the noise on {small} is too small to show at this case's scale"))
     }
 }

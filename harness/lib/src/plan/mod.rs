@@ -22,6 +22,7 @@ pub(crate) mod shard;
 mod steps;
 pub(crate) mod suite;
 mod sums;
+pub(crate) mod sweep;
 mod target;
 mod unasked;
 mod writes;
@@ -91,6 +92,7 @@ impl Step {
         match &self.action {
             Action::Exchange(exchange) => exchange.harmless,
             Action::Repeat(_, steps) => steps.iter().all(Self::is_harmless),
+            Action::Sweep(sweep) => sweep.reads.iter().all(Self::is_harmless),
             Action::Await { .. }
             | Action::ReadPoint(_)
             | Action::Inputs(_)
@@ -115,6 +117,8 @@ pub struct Needs {
     pub links: Vec<String>,
     /// Ports with a source.
     pub ports: BTreeSet<Port>,
+    /// Ports whose noise the bench must state, each with the least that would show, in V or mA.
+    pub noise: BTreeMap<Port, f64>,
     /// Controls that the harness moves.
     pub moves: BTreeSet<String>,
     /// Levels that controls must have, by moving or by standing there.
@@ -195,6 +199,7 @@ pub(crate) enum Action {
         limits: Timing,
     },
     Inputs(BTreeMap<Port, Stimulus>),
+    Sweep(Box<sweep::Sweep>),
     Controls(BTreeMap<String, Level>),
     Restart(Restart),
     PowerOff,

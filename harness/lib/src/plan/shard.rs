@@ -60,6 +60,10 @@ fn steps(list: &[Step], profile: &Profile) -> Duration {
         }
         Action::Await { limits, .. } => limits.not_before.unwrap_or(RESTART),
         Action::Inputs(_) => settle(profile),
+        Action::Sweep(sweep) => {
+            let stages = sweep.stages(|_| (0.0, 0.0)).len() as u32;
+            (settle(profile) + EXCHANGE) * stages + 2 * EXCHANGE * sweep.noise.unwrap_or(0) as u32
+        }
         Action::Restart(_) | Action::PowerOff => RESTART,
         Action::Wait(time) => *time,
         Action::Repeat(times, body) => steps(body, profile).saturating_mul(*times),

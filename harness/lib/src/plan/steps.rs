@@ -80,6 +80,7 @@ impl Compiler<'_> {
                 self.needs.ports.extend(inputs.keys());
                 Action::Inputs(inputs)
             }
+            Kind::Sweep { sweep, link } => self.sweep(sweep, link.as_ref(), at)?,
             Kind::Controls { controls } => self.controls(controls)?,
             Kind::Select { select } => {
                 let controls = self.controls(&self.profile.link(select)?.select)?;

@@ -27,6 +27,7 @@ mod runner;
 mod saved;
 mod silence;
 mod steps;
+mod sweep;
 mod tidy;
 mod tries;
 mod wear;

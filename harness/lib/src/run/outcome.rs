@@ -35,6 +35,11 @@ fn marginal(record: &Case) -> String {
             named => names.push(named.to_string()),
         }
     }
+    // A sweep has five figures or more for each port.
+    if names.len() > 8 {
+        let more = names.split_off(7).len();
+        names.push(format!("and {more} more"));
+    }
     if !ports.is_empty() {
         names.insert(0, Ports(ports).to_string());
     }

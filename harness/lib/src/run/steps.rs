@@ -3,7 +3,9 @@
 use tokio::time::{Instant, sleep};
 
 use super::context::Context;
-use super::{capture, dialogue, exchange, network, point_writes, points, power_cuts, silence};
+use super::{
+    capture, dialogue, exchange, network, point_writes, points, power_cuts, silence, sweep,
+};
 use crate::device::Activity;
 use crate::link::stop::{Blame, Stop};
 use crate::plan::{Action, Outcome, Step};
@@ -18,7 +20,7 @@ fn activity(action: &Action) -> Activity {
         Action::Exchange(_) | Action::Connect(_) | Action::Disconnect(_) | Action::Repeat(..) => {
             Activity::Requests
         }
-        Action::ReadPoint(_) | Action::WritePoint(_) => Activity::Requests,
+        Action::ReadPoint(_) | Action::WritePoint(_) | Action::Sweep(_) => Activity::Requests,
         Action::Command { .. } | Action::Type { .. } | Action::PowerCuts(_) => Activity::Monitor,
         Action::Inputs(_) | Action::Controls(_) | Action::Press { .. } | Action::Sender(_) => {
             Activity::Instruments
@@ -88,6 +90,7 @@ async fn step(cx: &mut Context<'_, '_>, action: &Action) -> Result<(), Stop> {
         Action::Type { keys, output } => dialogue::keystrokes(cx, keys, output.as_ref()).await?,
         Action::Await { line, limits } => dialogue::await_line(cx, line, *limits).await?,
         Action::Inputs(inputs) => device.rig.apply(inputs).await?,
+        Action::Sweep(plan) => sweep::sweep(cx, plan).await?,
         Action::Controls(controls) => {
             for (name, level) in controls {
                 device.move_control(name, *level).await?;

@@ -11,6 +11,7 @@ pub mod profile;
 pub mod schema;
 pub mod snapshot;
 pub(crate) mod step;
+pub(crate) mod sweep;
 
 use crate::text::Mistake;
 use crate::text::yaml::At;

@@ -8,6 +8,7 @@ use serde::Deserialize;
 use super::case::{Controls, Inputs};
 use super::expect::Expect;
 use super::point_steps::{Read, Write};
+use super::sweep::Sweep;
 use crate::protocol::Fields;
 use crate::text::units::{Regex, Time};
 use crate::text::yaml::{At, Text};
@@ -50,6 +51,12 @@ pub(crate) enum Kind {
     Inputs {
         /// Sets stimuli.
         inputs: Inputs,
+    },
+    Sweep {
+        /// Takes the ports through their range, and measures their errors.
+        sweep: Box<Sweep>,
+        /// Another link than the case's.
+        link: Option<At<String>>,
     },
     Controls {
         /// Moves switches.
@@ -128,7 +135,7 @@ impl JsonSchema for Step {
 }
 
 /// A request, and what should follow it.
-#[derive(Debug, Deserialize, JsonSchema)]
+#[derive(Debug, Default, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, rename_all = "kebab-case")]
 #[schemars(inline)]
 pub(crate) struct Request {

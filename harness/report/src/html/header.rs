@@ -29,6 +29,7 @@ pub(super) fn header(run: &Run) -> Markup {
         nav {
             @if run.cases.iter().any(|case| is_problem(case.verdict)) { a href="#problems" { "Problems" } }
             @if plot::has_points(run) { a href="#accuracy" { "Accuracy" } }
+            @if super::sweeps::has_curves(run) { a href="#sweeps" { "Sweeps" } }
             @if !run.requirements.is_empty() { a href="#requirements" { "Requirements" } }
             @if !run.cases.is_empty() { a href="#cases" { "Cases" } }
         }

@@ -9,6 +9,7 @@ mod header;
 mod measurements;
 mod plot;
 mod requirements;
+mod sweeps;
 
 use std::io::{self, Write};
 
@@ -37,6 +38,7 @@ pub(crate) fn write(run: &Run, out: &mut impl Write) -> io::Result<()> {
     put(out, header::header(run))?;
     problems(run, out)?;
     put(out, plot::section(run))?;
+    put(out, sweeps::section(run))?;
     requirements::write(run, out)?;
     all_cases(run, out)?;
     put(

@@ -9,10 +9,10 @@ use crate::text::{count, number};
 use crate::{Measurement, Run, Subject, Verdict, printable};
 
 // The plotting area, inside a view box of 260 by 140.
-const LEFT: f64 = 44.0;
-const RIGHT: f64 = 248.0;
-const TOP: f64 = 8.0;
-const BOTTOM: f64 = 116.0;
+pub(super) const LEFT: f64 = 44.0;
+pub(super) const RIGHT: f64 = 248.0;
+pub(super) const TOP: f64 = 8.0;
+pub(super) const BOTTOM: f64 = 116.0;
 
 /// How far the error axis may stretch, in multiples of the accuracy, before the limits would merge.
 const MOST_ZOOM_OUT: f64 = 4.0;
@@ -27,7 +27,7 @@ struct Point<'a> {
 fn points(run: &Run) -> impl Iterator<Item = Point<'_>> {
     run.cases.iter().enumerate().flat_map(|(case_index, case)| {
         case.measurements.iter().filter_map(move |reading| {
-            let error = reading.error_percent?;
+            let error = reading.error_percent.filter(|_| !reading.figure)?;
             let case_id = &case.id;
             (error.is_finite() && reading.set_point().0.is_finite()).then_some(Point {
                 case_index,
@@ -66,7 +66,7 @@ pub(super) fn section(run: &Run) -> Markup {
 }
 
 /// Maps stimulus and error to the view box.
-struct Axes {
+pub(super) struct Axes {
     from: f64,
     to: f64,
     reach: f64,
@@ -77,6 +77,10 @@ impl Axes {
         let stimuli = points.iter().map(|p| p.reading.set_point().0);
         let from = stimuli.clone().fold(0.0, f64::min).floor();
         let to = stimuli.fold(from + 1.0, f64::max).ceil();
+        Self::between(from, to, accuracy, worst)
+    }
+
+    pub fn between(from: f64, to: f64, accuracy: f64, worst: f64) -> Self {
         let mut reach = (1.15 * worst.abs()).max(1.4 * accuracy).max(0.001);
         if accuracy > 0.0 {
             reach = reach.min(MOST_ZOOM_OUT * accuracy);
@@ -84,14 +88,27 @@ impl Axes {
         Self { from, to, reach }
     }
 
-    fn x(&self, stimulus: f64) -> i32 {
+    pub fn x(&self, stimulus: f64) -> i32 {
         let part = (stimulus - self.from) / (self.to - self.from);
         (LEFT + part * (RIGHT - LEFT)).round() as i32
     }
 
-    fn y(&self, error: f64) -> i32 {
+    pub fn y(&self, error: f64) -> i32 {
         let part = (1.0 - (error / self.reach).clamp(-1.0, 1.0)) / 2.0;
         (TOP + part * (BOTTOM - TOP)).round() as i32
+    }
+
+    /// The lines of no error and of these accuracies, with the first one's labels.
+    pub fn rules(&self, accuracies: &[f64]) -> Markup {
+        let widest = accuracies.first().copied().unwrap_or(0.0);
+        let rule = |error: f64| format!("M{LEFT} {}H{RIGHT}", self.y(error));
+        html! {
+            path.zero d=(rule(0.0)) {}
+            @for accuracy in accuracies { path.limit d={ (rule(*accuracy)) (rule(-accuracy)) } {} }
+            @for error in [widest, 0.0, -widest] {
+                text x=(LEFT - 5.0) y=(self.y(error) + 4) text-anchor="end" { (number(error, 3)) "%" }
+            }
+        }
     }
 
     fn place(&self, point: &Point) -> (i32, i32) {
@@ -111,7 +128,6 @@ fn figure(subject: Subject, unit: &str, points: &[Point]) -> Markup {
     let widest = accuracies.first().copied().unwrap_or(0.0);
     let axes = Axes::fit(points, widest, worst);
     let verdict = Verdict::worst(points.iter().map(|p| p.reading.verdict)).unwrap_or_default();
-    let rule = |error: f64| format!("M{LEFT} {}H{RIGHT}", axes.y(error));
     html! {
         figure class=(class(verdict)) {
             figcaption {
@@ -120,11 +136,7 @@ fn figure(subject: Subject, unit: &str, points: &[Point]) -> Markup {
             }
             svg viewBox="0 0 260 140" role="img" aria-label={ "Error against stimulus on " @if let Subject::Port(_) = subject { "port " } (subject) } {
                 rect x=(LEFT) y=(TOP) width=(RIGHT - LEFT) height=(BOTTOM - TOP) {}
-                path.zero d=(rule(0.0)) {}
-                @for accuracy in &accuracies { path.limit d={ (rule(*accuracy)) (rule(-accuracy)) } {} }
-                @for error in [widest, 0.0, -widest] {
-                    text x=(LEFT - 5.0) y=(axes.y(error) + 4) text-anchor="end" { (number(error, 3)) "%" }
-                }
+                (axes.rules(&accuracies))
                 @for (stimulus, anchor) in [(axes.from, "start"), (axes.from.midpoint(axes.to), "middle"), (axes.to, "end")] {
                     text x=(axes.x(stimulus)) y=(BOTTOM + 16.0) text-anchor=(anchor) { (number(stimulus, 1)) " " (unit) }
                 }

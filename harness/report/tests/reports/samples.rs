@@ -76,6 +76,7 @@ pub fn reading(port: u16, volts: f64, actual: f64) -> Measurement {
             ..=25.0 => Verdict::Marginal,
             _ => Verdict::Fail,
         },
+        figure: false,
     }
 }
 

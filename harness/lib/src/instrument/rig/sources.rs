@@ -115,6 +115,12 @@ impl<'a> Driven<'a> {
 }
 
 impl Rig<'_> {
+    /// The step in which a port's source is set, if it has one.
+    pub fn step(&self, port: Port) -> Option<f64> {
+        let drives = |source: &&Driven<'_>| source.spec.ports.ports().contains(&port);
+        self.sources.iter().find(drives)?.step()
+    }
+
     /// Drives each port that has a source, and measures it where there is a meter.
     pub async fn apply(&mut self, inputs: &BTreeMap<Port, Stimulus>) -> Result<(), Stop> {
         for source in 0..self.sources.len() {

@@ -19,6 +19,8 @@ pub struct SourceSpec {
     pub uncertainty: At<Stimulus>,
     /// The smallest change that its output really makes. It is added to the uncertainty.
     pub(crate) resolution: Option<At<Stimulus>>,
+    /// The RMS noise in one sample of the device's converter, on this source.
+    pub(crate) noise: Option<At<Stimulus>>,
     /// How long its output takes to arrive.
     #[serde(default)]
     pub settle: Time,
@@ -159,14 +161,13 @@ impl SourceSpec {
                 .at
                 .refuse(format!("this uncertainty must be 0 {unit} or more"));
         }
-        match self
-            .resolution
-            .filter(|step| step.amount <= 0.0 || step.unit != unit)
-        {
-            Some(step) => step
-                .at
-                .refuse(format!("the resolution must be more than 0 {unit}")),
-            None => Ok(()),
+        for (name, size) in [("resolution", self.resolution), ("noise", self.noise)] {
+            if let Some(size) = size.filter(|size| size.amount <= 0.0 || size.unit != unit) {
+                return size
+                    .at
+                    .refuse(format!("the {name} must be more than 0 {unit}"));
+            }
         }
+        Ok(())
     }
 }

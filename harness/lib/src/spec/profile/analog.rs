@@ -1,12 +1,14 @@
 //! Analog inputs: what may be applied to each port, and what it should then read.
 
 use std::collections::BTreeMap;
+use std::num::NonZeroU32;
 
 use indexmap::IndexMap;
 use schemars::JsonSchema;
 use serde::Deserialize;
 
 use super::{Profile, Template};
+use crate::spec::sweep::SweepLimits;
 use crate::text::units::{Percent, Port, Ports, Stimulus, Time, tidy};
 use crate::text::yaml::At;
 use crate::text::{Mistake, Pos, unknown};
@@ -20,6 +22,9 @@ pub struct Analog {
     pub accuracy: Percent,
     /// How long a step at an input takes to show in full.
     pub settle: Time,
+    /// The limits of a sweep's figures.
+    #[serde(default)]
+    pub(crate) sweep: SweepLimits,
     /// The setting that picks one of `modes`. A device with one mode needs none.
     pub mode_setting: Option<At<String>>,
     /// The commands for the factor that multiplies each reading.
@@ -77,6 +82,8 @@ pub struct Quantity {
     pub resolution: f64,
     /// The engineering unit.
     pub unit: String,
+    /// How many samples a reading is the mean of.
+    pub(crate) samples: Option<NonZeroU32>,
 }
 
 /// Ports as a range or a list.

@@ -1,0 +1,70 @@
+//! One reading of a sweep, and how far its input may go.
+
+use crate::plan::Channel;
+use crate::spec::profile::{Analog, Input};
+use crate::spec::sweep::Over;
+use crate::text::units::{Port, Unit};
+
+/// A reading that is swept, and the port that it follows. Stimuli are in `unit`.
+#[derive(Debug, Clone)]
+pub(crate) struct Lane {
+    pub port: Port,
+    /// The point that shows it, unless the port's own register does.
+    pub point: Option<String>,
+    pub unit: Unit,
+    /// Where the span begins.
+    pub bottom: f64,
+    /// How wide the span is.
+    pub width: f64,
+    /// The least and the most that the sweep applies.
+    pub window: [f64; 2],
+    /// The stimulus that one count stands for; 0 for a point.
+    pub count: f64,
+    /// How many samples a reading is the mean of.
+    pub samples: Option<u32>,
+}
+
+impl Lane {
+    pub(super) fn new(port: Port, input: &Input, over: Over) -> Self {
+        let [least, most] = input.limits.map(|end| end.amount);
+        Self {
+            port,
+            point: None,
+            unit: input.safe.unit,
+            bottom: input.span[0].amount,
+            width: input.width(),
+            window: match over {
+                Over::Span => input.span.map(|end| end.amount.max(least).min(most)),
+                Over::Limits => [least, most],
+            },
+            count: 0.0,
+            samples: None,
+        }
+    }
+
+    /// An active port, kept to the stimuli at which a good reading fits its register.
+    pub(super) fn of(channel: &Channel, analog: &Analog, over: Over) -> Option<Self> {
+        let quantity = analog.quantities.get(&channel.quantity)?;
+        let lane = Self::new(channel.port, analog.input(channel.port)?, over);
+        let slope = (quantity.gain * channel.scale).abs();
+        let zero = -quantity.offset / quantity.gain;
+        let reach = f64::from(i16::MAX - 1) / slope - analog.accuracy.0 / 100.0 * lane.width;
+        let [low, high] = lane.window;
+        (slope > 0.0).then(|| Self {
+            window: [low.max(zero - reach), high.min(zero + reach)],
+            count: 1.0 / slope,
+            samples: quantity.samples.map(u32::from),
+            ..lane
+        })
+    }
+
+    pub fn name(&self) -> String {
+        let port = || format!("port {}", self.port);
+        self.point.clone().unwrap_or_else(port)
+    }
+
+    /// A stimulus as a percentage of the span.
+    pub fn percent(&self, amount: f64) -> f64 {
+        100.0 * amount / self.width
+    }
+}
