@@ -1,6 +1,7 @@
 //! The `hil` command, as a library. A program that adds protocols or instruments registers them
 //! with `hil_harness`, and then calls [`main`].
 
+mod benches;
 mod builtin;
 mod check;
 mod compare;

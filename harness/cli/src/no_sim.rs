@@ -31,7 +31,12 @@ pub fn emulator(_bench: &str) -> Option<OsString> {
 pub enum Running {}
 
 impl Running {
-    pub fn start(_: &TargetArgs, name: &str, _: &Profile) -> Result<(Bench, Option<Image>, Self)> {
+    pub fn start(
+        _: &TargetArgs,
+        name: &str,
+        _: &Profile,
+        _: Option<&Image>,
+    ) -> Result<(Bench, Option<Image>, Self)> {
         bail!("`{name}` is a virtual bench, and {ONLY_LINUX}. {ADVICE}")
     }
 

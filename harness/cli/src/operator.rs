@@ -33,6 +33,21 @@ fn converse(text: &str) -> Option<bool> {
     }
 }
 
+/// The terminal, for one of several benches. A prompt names the bench, and waits until the others' are answered.
+#[derive(Debug)]
+pub struct AtBench(pub String);
+
+impl Operator for AtBench {
+    fn ask(&self, text: &str) -> Pin<Box<dyn Future<Output = Option<bool>> + Send>> {
+        static TURN: tokio::sync::Mutex<()> = tokio::sync::Mutex::const_new(());
+        let text = format!("{}: {text}", self.0);
+        Box::pin(async move {
+            let _turn = TURN.lock().await;
+            Terminal.ask(&text).await
+        })
+    }
+}
+
 impl Operator for Terminal {
     fn ask(&self, text: &str) -> Pin<Box<dyn Future<Output = Option<bool>> + Send>> {
         let (answer, answered) = tokio::sync::oneshot::channel();

@@ -1,11 +1,12 @@
-//! `hil run --repeat`: one job, several times over, in one record.
+//! `hil run --repeat`: the cases several times over, in one record.
 
 use std::pin::Pin;
+use std::sync::{Mutex, MutexGuard, Once, PoisonError};
 
 use anyhow::{Result, ensure};
-use hil_harness::plan::PlannedCase;
-use hil_harness::{Capture, Job, Observer};
+use hil_harness::{Job, Member, Observer, Pool};
 use hil_report::{Case, Console, Run};
+use tokio::runtime::Runtime;
 
 /// The most rounds in a run.
 pub const MAX_ROUNDS: i64 = 10_000;
@@ -22,18 +23,50 @@ pub fn admit(cases: usize, rounds: u32) -> Result<()> {
     Ok(())
 }
 
-/// Tells the console and the capture of each case, with its round.
+/// The console, which all the benches write to.
+struct Screen {
+    console: Mutex<Console>,
+    /// The names of the benches, as the opening line gives them.
+    title: String,
+    opened: Once,
+}
+
+impl Screen {
+    fn console(&self) -> MutexGuard<'_, Console> {
+        self.console.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// The first bench that is ready opens the run.
+    fn open(&self, run: &Run) {
+        self.opened.call_once(|| {
+            let mut run = run.clone();
+            run.bench.name.clone_from(&self.title);
+            self.console().run_started(&run);
+        });
+    }
+}
+
+/// Tells the console and the capture of one bench's cases, with their round.
 struct Progress<'a> {
-    console: Console,
-    capture: Option<&'a Capture>,
+    screen: &'a Screen,
+    member: &'a Member<'a>,
+    is_alone: bool,
     round: Option<u32>,
+}
+
+impl Progress<'_> {
+    fn label(&self, label: &str) {
+        match &self.member.job.options.capture {
+            Some(capture) if self.is_alone => capture.label(label),
+            Some(capture) => capture.label(&format!("{}: {label}", self.member.name)),
+            None => {}
+        }
+    }
 }
 
 impl Observer for Progress<'_> {
     fn run_started(&mut self, run: &Run) {
-        if self.round.is_none_or(|round| round == 1) {
-            self.console.run_started(run);
-        }
+        self.screen.open(run);
     }
 
     fn case_started(&mut self, id: &str) {
@@ -43,16 +76,14 @@ impl Observer for Progress<'_> {
             ..Case::default()
         };
         let title = case.title();
-        self.console.case_started(&title);
-        if let Some(capture) = self.capture {
-            capture.label(&title);
-        }
+        self.screen.console().case_started(&title);
+        self.label(&title);
     }
 
     fn case_finished(&mut self, case: &Case) {
         match self.round {
-            None => self.console.case_finished(case),
-            round => self.console.case_finished(&Case {
+            None => self.screen.console().case_finished(case),
+            round => self.screen.console().case_finished(&Case {
                 round,
                 ..case.clone()
             }),
@@ -60,40 +91,73 @@ impl Observer for Progress<'_> {
     }
 }
 
-/// Runs the job `rounds` times. The record is still to be concluded.
-pub async fn run(
-    job: Job<'_>,
+/// Runs the members' cases `rounds` times. The record is still to be concluded.
+pub fn run(
+    runtime: &Runtime,
+    members: &[Member<'_>],
+    at_once: usize,
     rounds: u32,
     mut interrupt: Pin<&mut impl Future<Output = ()>>,
 ) -> (Run, Console) {
-    // The unit is flashed once, and a case that the bench skips is listed once.
-    let mut flashed = job.bench.clone();
-    flashed.flash = None;
-    let runs = |case: &&PlannedCase| job.bench.lacks(&case.needs, &job.suite.profile).is_none();
-    let runnable: Vec<_> = job.cases.iter().copied().filter(runs).collect();
-    let again = Job {
-        cases: &runnable,
-        bench: &flashed,
-        ..job
+    let job = members[0].job;
+    // Each unit is flashed once, and a case that every bench skips is listed once.
+    let runs = |place: &usize| {
+        members.iter().any(|Member { job, .. }| {
+            let needs = &job.cases[*place].needs;
+            job.bench.lacks(needs, &job.suite.profile).is_none()
+        })
     };
-    let capture = job.options.capture.as_ref();
-    let mut progress = Progress {
-        console: Console::new(job.cases.len() + runnable.len() * (rounds as usize - 1)),
-        capture,
-        round: None,
+    let runnable: Vec<_> = (0..job.cases.len()).filter(runs).collect();
+    let later = members.iter().map(|Member { job, .. }| {
+        let mut flashed = job.bench.clone();
+        flashed.flash = None;
+        let cases: Vec<_> = runnable.iter().map(|place| job.cases[*place]).collect();
+        (flashed, cases)
+    });
+    let later: Vec<_> = later.collect();
+    let mut again = members.to_vec();
+    for (member, (bench, cases)) in again.iter_mut().zip(&later) {
+        member.job = Job {
+            cases,
+            bench,
+            ..member.job
+        };
+    }
+
+    let mut titles = Vec::new();
+    for title in members.iter().map(|member| member.job.bench.title()) {
+        titles.extend((!titles.contains(&title)).then_some(title));
+    }
+    let total = job.cases.len() + runnable.len() * (rounds as usize - 1);
+    let screen = Screen {
+        console: Mutex::new(Console::new(total)),
+        title: titles.join(" + "),
+        opened: Once::new(),
     };
-    let mut one_round = async |job: Job<'_>, round| {
-        progress.round = (rounds > 1).then_some(round);
-        let mut run = job.run(&mut progress, interrupt.as_mut()).await;
+    let mut one_round = |members: &[Member<'_>], round| {
+        let round = (rounds > 1).then_some(round);
+        let progress = |place: usize| {
+            let progress = Progress {
+                screen: &screen,
+                member: &members[place],
+                is_alone: members.len() == 1,
+                round,
+            };
+            progress.label("setting up");
+            progress
+        };
+        let mut run = Pool::new(members, at_once).run(runtime, progress, interrupt.as_mut());
+        screen.open(&run);
         for case in &mut run.cases {
-            case.round = progress.round;
+            case.round = round;
         }
+        let capture = job.options.capture.as_ref();
         let lost = capture.and_then(|capture| capture.check().err());
         run.errors.extend(lost.map(|error| error.to_string()));
         run
     };
 
-    let mut run = one_round(job, 1).await;
+    let mut run = one_round(members, 1);
     for round in (2..=rounds).take_while(|_| !runnable.is_empty()) {
         let failed = || run.cases.iter().any(|case| case.verdict.is_failure());
         if !run.errors.is_empty() || (job.options.fail_fast && failed()) {
@@ -102,7 +166,8 @@ pub async fn run(
                 .push(format!("the run ended in round {done} of {rounds}"));
             break;
         }
-        run.add_round(one_round(again, round).await);
+        run.add_round(one_round(&again, round));
     }
-    (run, progress.console)
+    let console = screen.console.into_inner();
+    (run, console.unwrap_or_else(PoisonError::into_inner))
 }

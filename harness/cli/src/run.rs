@@ -5,11 +5,14 @@ use std::pin::pin;
 use std::process::ExitCode;
 use std::sync::Arc;
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, bail, ensure};
 use hil_harness::runner::blank_record;
-use hil_harness::{Capture, FileError, Job, Options, Suite, system};
+use hil_harness::{Capture, FileError, Job, Member, Options, Suite, system};
 use hil_report::{Console, Run};
+use tokio::runtime::Runtime;
 
+use crate::benches::{BenchArgs, Seat};
+use crate::operator::{AtBench, Terminal};
 use crate::project::{Files, Filter};
 use crate::rounds::{self, MAX_ROUNDS};
 use crate::target::TargetArgs;
@@ -20,7 +23,7 @@ pub struct Args {
     #[command(flatten)]
     filter: Filter,
     #[command(flatten)]
-    files: Files,
+    benches: BenchArgs,
     /// Where junit.xml, report.json and report.html go
     #[arg(long, value_name = "DIR", default_value = "reports")]
     reports: PathBuf,
@@ -46,8 +49,8 @@ pub fn run(args: &Args) -> Result<ExitCode> {
     let runtime = tokio::runtime::Builder::new_current_thread()
         .enable_all()
         .build()?;
-    let device = args.files.device.as_deref().unwrap_or("unknown");
-    match runtime.block_on(execute(args)) {
+    let device = args.benches.device.as_deref().unwrap_or("unknown");
+    match execute(args, &runtime) {
         Ok((run, mut console)) => Ok(publish(run, &mut console, &args.reports)),
         Err(error) => Err(publish_error(error, device, &args.reports)),
     }
@@ -85,42 +88,82 @@ pub fn interrupt() -> Result<impl Future<Output = ()>> {
     system::interrupt().context("cannot watch for signals")
 }
 
-async fn execute(args: &Args) -> Result<(Run, Console)> {
-    let project = args.files.loader()?.load()?;
+fn execute(args: &Args, runtime: &Runtime) -> Result<(Run, Console)> {
+    let _context = runtime.enter();
+    let sites = args.benches.load()?;
+    let project = &sites[0].project;
     let suite = &project.suite;
-    let (cases, shard) = args.filter.select(suite)?;
-    rounds::admit(cases.len(), args.repeat)?;
+    // Each bench file has a list of its own, since a request holds the unit's address on that bench.
+    let (mut lists, mut shard) = (Vec::new(), None);
+    for site in &sites {
+        let cases;
+        (cases, shard) = args.filter.select(&site.project.suite)?;
+        lists.push(cases);
+    }
+    let ids = |site: usize| lists[site].iter().map(|case| &case.id);
+    ensure!(
+        (1..sites.len()).all(|site| ids(site).eq(ids(0))),
+        "the benches cannot share a run: these options select other cases on each"
+    );
+    rounds::admit(lists[0].len(), args.repeat)?;
     let mut options = Options::default();
     options.basis = args.filter.basis;
     options.fail_fast = args.fail_fast;
     options.naive = args.naive;
     options.propose_snapshots = project.own_cases.is_some() && !crate::in_ci();
     options.capture = args.pcap.as_deref().map(Capture::create).transpose()?;
-    options.rerun = rerun(args);
-    options.operator = Some(Arc::new(crate::operator::Terminal));
 
     let mut interrupt = pin!(interrupt()?);
-    let target = tokio::select! {
-        target = args.target.take(project.bench, args.files.virtual_bench(), &suite.profile) => target?,
-        () = &mut interrupt => bail!("interrupted while waiting for the bench"),
+    let seats = runtime.block_on(async {
+        tokio::select! {
+            seats = args.benches.take(&sites, &lists[0], &args.target, &options) => seats,
+            () = &mut interrupt => bail!("interrupted while waiting for the bench"),
+        }
+    })?;
+    let is_alone = seats.all.len() == 1;
+    let options_of = |seat: &Seat| {
+        let mut own = options.clone();
+        own.image.clone_from(&seat.target.image);
+        own.capture = options.capture.as_ref().map(Capture::branch);
+        own.rerun = rerun(args, &sites[seat.site].files);
+        own.operator = Some(match is_alone {
+            true => Arc::new(Terminal),
+            false => Arc::new(AtBench(seat.name.clone())),
+        });
+        own
     };
-    options.image.clone_from(&target.image);
-    let job = Job {
-        suite,
-        cases: &cases,
-        bench: &target.bench,
-        options: &options,
-    };
-    job.admit_wear(args.repeat).map_err(anyhow::Error::msg)?;
-    let (mut run, console) = rounds::run(job, args.repeat, interrupt).await;
+    let options: Vec<_> = seats.all.iter().map(options_of).collect();
+    let members = seats.all.iter().zip(&options).map(|(seat, options)| {
+        let job = Job {
+            suite: &sites[seat.site].project.suite,
+            cases: &lists[seat.site],
+            bench: &seat.target.bench,
+            options,
+        };
+        let mut member = Member::new(job, &seat.name);
+        member.is_special = seat.is_special;
+        member
+    });
+    let members: Vec<_> = members.collect();
+    // Any one bench may be left with all the cases.
+    for Member { job, .. } in &members {
+        job.admit_wear(args.repeat).map_err(anyhow::Error::msg)?;
+    }
+    let (mut run, console) = rounds::run(runtime, &members, seats.at_once, args.repeat, interrupt);
     if let Some(shard) = shard {
         run.set_shard(shard);
     }
     run.conclude();
     run.notes.extend(upkeep(suite));
     run.notes.extend(left_out(suite));
-    run.notes
-        .extend(target.bench.overdue(jiff::ZonedDateTime::now().date()));
+    let today = jiff::ZonedDateTime::now().date();
+    for seat in &seats.all {
+        let overdue = seat.target.bench.overdue(today);
+        run.notes.extend(overdue.map(|note| match is_alone {
+            true => note,
+            false => format!("{}: {note}", seat.name),
+        }));
+    }
     Ok((run, console))
 }
 
@@ -148,8 +191,8 @@ fn left_out(suite: &Suite) -> Option<String> {
 }
 
 /// The command that runs one case as this run does.
-fn rerun(args: &Args) -> String {
-    let mut words = args.files.arguments();
+fn rerun(args: &Args, files: &Files) -> String {
+    let mut words = files.arguments();
     words.extend(args.target.arguments());
     words.extend(
         args.filter

@@ -65,16 +65,19 @@ impl TargetArgs {
     ) -> Result<Target> {
         match file {
             Some(bench) => self.hold(bench, profile).await,
-            None => {
-                let (bench, image, running) = Running::start(self, name.unwrap_or("sim"), profile)?;
-                Ok(Target {
-                    bench,
-                    image,
-                    _lock: None,
-                    running: Some(running),
-                })
-            }
+            None => self.start(name.unwrap_or("sim"), profile, None),
         }
+    }
+
+    /// Starts the virtual bench of this name. Its `image` may have been read for another bench already.
+    pub fn start(&self, name: &str, profile: &Profile, image: Option<&Image>) -> Result<Target> {
+        let (bench, image, running) = Running::start(self, name, profile, image)?;
+        Ok(Target {
+            bench,
+            image,
+            _lock: None,
+            running: Some(running),
+        })
     }
 
     async fn hold(&self, mut bench: Bench, profile: &Profile) -> Result<Target> {

@@ -61,7 +61,7 @@ pub use link::capture::{Capture, CaptureError};
 pub use paths::*;
 pub use plan::suite::{Selection, Suite};
 pub use project::{Catalog, Loader, Project};
-pub use run::{Gate, Job, Observer, Options};
+pub use run::{Gate, Job, Member, Observer, Options, Pool};
 pub use spec::bench::Bench;
 pub use spec::image::Image;
 pub use spec::profile::Profile;

@@ -9,6 +9,7 @@
 //! ```
 
 mod action;
+mod benches;
 mod causes;
 mod compare;
 mod console;

@@ -145,10 +145,6 @@ fn join(mut parts: Vec<Part>) -> Run {
     for Part { shard, run, .. } in parts {
         let origin = format!("shard {} on {}", shard.number, run.bench.name);
         let from = |text: String| format!("{origin}: {text}");
-        let owned = |item: Equipment| Equipment {
-            name: from(item.name),
-            ..item
-        };
         whole.started = whole.started.min(run.started);
         if run.seconds > whole.seconds {
             (whole.seconds, whole.time) = (run.seconds, run.time);
@@ -157,14 +153,19 @@ fn join(mut parts: Vec<Part>) -> Run {
         whole.wear = crate::Wear::sum(whole.wear, run.wear);
         whole.actions.extend(run.actions);
         whole.notes.extend(run.notes.into_iter().map(from));
-        let (links, instruments) = (run.bench.links, run.bench.instruments);
-        whole.bench.links.extend(links.into_iter().map(owned));
-        whole
-            .bench
-            .instruments
-            .extend(instruments.into_iter().map(owned));
+        let alone = run.benches.is_empty().then_some(&run.bench);
+        for bench in run.benches.iter().chain(alone) {
+            let owned = |item: &Equipment| Equipment {
+                name: format!("shard {} on {}: {}", shard.number, bench.name, item.name),
+                description: item.description.clone(),
+            };
+            let all = &mut whole.bench;
+            all.links.extend(bench.links.iter().map(owned));
+            all.instruments.extend(bench.instruments.iter().map(owned));
+        }
         for mut case in run.cases {
-            (case.bench, case.shard) = (Some(run.bench.name.clone()), Some(shard.number));
+            case.bench.get_or_insert_with(|| run.bench.name.clone());
+            case.shard = Some(shard.number);
             whole.cases.push(case);
         }
         if !benches.contains(&run.bench.name) {

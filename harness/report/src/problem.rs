@@ -94,6 +94,7 @@ impl Case {
         facts.extend(notable.map(|action| ("hil", &*action.text)));
         facts.extend(problem.cause.as_deref().map(|c| ("likely cause", c)));
         facts.extend(self.reason.as_deref().map(|reason| ("note", reason)));
+        facts.extend(self.bench.as_deref().map(|bench| ("bench", bench)));
         if !problem.rerun.is_empty() {
             facts.push(("rerun", &problem.rerun));
         }

@@ -19,7 +19,7 @@ pub struct Run {
     pub started: String,
     /// How long it took, in seconds.
     pub seconds: f64,
-    /// Where that time went, largest part first.
+    /// Where that time went, largest part first. With several benches, it is the mean of those at work at once.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub time: Vec<TimeSpent>,
     /// What it wrote to the unit's storage, where the profile rates that.
@@ -27,8 +27,11 @@ pub struct Run {
     pub wear: Option<crate::Wear>,
     /// The device profile's name.
     pub device: String,
-    /// The bench that it ran on.
+    /// The bench that it ran on. If there were several, it has their names, and the first one's links and instruments.
     pub bench: Bench,
+    /// Each bench of a run that had several, under the name that its cases give.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub benches: Vec<Bench>,
     /// The firmware under test.
     pub firmware: Firmware,
     /// SHA-256 of the profile, requirements, cases and snapshots.
@@ -133,7 +136,7 @@ pub struct Case {
     /// Which time through the cases this was, from 1, in a run that repeats them.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub round: Option<u32>,
-    /// The name of the bench that had it, in a merged run.
+    /// The name of the bench that had it, in a merged run or one on several benches.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub bench: Option<String>,
     /// The number of the shard that had it, in a merged run.

@@ -65,6 +65,11 @@ impl Run {
             self.errors.push(change);
         }
         self.actions.extend(round.actions);
+        for bench in round.benches {
+            if self.benches.iter().all(|known| known.name != bench.name) {
+                self.benches.push(bench);
+            }
+        }
         for note in round.notes {
             if !self.notes.contains(&note) {
                 self.notes.push(note);

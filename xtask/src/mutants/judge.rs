@@ -80,7 +80,7 @@ impl Judge {
             fs::set_permissions(&script, fs::Permissions::from_mode(0o755))?;
             hil.env("IMAGE", image);
         }
-        hil.args(["--fail-fast", "--firmware"])
+        hil.args(["--jobs=1", "--fail-fast", "--firmware"])
             .arg(stage.board.map_or(image, |_| &script))
             .arg("--reports")
             .arg(reports.path())

@@ -1,5 +1,6 @@
 //! A virtual bench that a command has started for itself.
 
+use std::panic::resume_unwind;
 use std::time::Duration;
 
 use anyhow::{Result, ensure};
@@ -22,6 +23,7 @@ impl Running {
         args: &TargetArgs,
         name: &str,
         profile: &Profile,
+        known: Option<&Image>,
     ) -> Result<(Bench, Option<Image>, Self)> {
         if let Some(model) = Model::named(&profile.name) {
             let options = args
@@ -43,10 +45,34 @@ impl Running {
             (None, "qemu") => images::find("mps2")?,
             (None, _) => std::env::current_exe()?,
         };
-        let image = Image::read(&path, profile)?;
-        let given = (args.firmware.is_some() || name != "sim").then_some(path.as_path());
-        let flashes = !args.no_flash && image.version.is_some();
-        let started = super::start(name, &args.virtual_args, given, flashes)?;
+        let read = || {
+            known
+                .cloned()
+                .map_or_else(|| Image::read(&path, profile), Ok)
+        };
+        let start = |given, has_identity| {
+            super::start(
+                name,
+                &args.virtual_args,
+                given,
+                has_identity && !args.no_flash,
+            )
+        };
+        let (image, started) = if args.firmware.is_none() && name == "sim" {
+            // The built-in firmware has an identity, so it can start while its image is read.
+            let (image, started) = std::thread::scope(|scope| {
+                let started = scope.spawn(|| start(None, true));
+                (read(), started.join())
+            });
+            (
+                image?,
+                started.unwrap_or_else(|panic| resume_unwind(panic))?,
+            )
+        } else {
+            let image = read()?;
+            let started = start(Some(&path), image.version.is_some())?;
+            (image, started)
+        };
         let bench = Bench::load(FileText::new(
             format!("the {name} bench"),
             started.bench_file(),

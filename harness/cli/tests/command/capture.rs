@@ -5,11 +5,11 @@ use hil_report::Verdict::{Fail, Pass};
 use crate::serial_framing::{cases, in_pieces, read};
 use crate::support::{Answer, BENCH, Line, Project, Server, registers, rtu_reply};
 
-const PCAP: [&str; 2] = ["--pcap", "out/run.pcapng"];
+pub const PCAP: [&str; 2] = ["--pcap", "out/run.pcapng"];
 const READ: &str = "  - { name: a, link: modbus-tcp, steps: [{ send: { function: 3, address: 0, quantity: 1 }, expect: { values: [7] } }] }";
 
 /// A line for each packet that the filter takes: its comment, protocol and summary.
-fn packets(project: &Project, filter: &str) -> Vec<String> {
+pub fn packets(project: &Project, filter: &str) -> Vec<String> {
     let mut tshark = project.command("tshark");
     tshark.env("WIRESHARK_CONFIG_DIR", project.path("no-settings"));
     tshark.args(["-r", PCAP[1], "-Y", filter, "-T", "fields"]);

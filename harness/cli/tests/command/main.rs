@@ -35,6 +35,7 @@ mod interrupt;
 mod killed;
 mod languages;
 mod lock;
+mod many_benches;
 mod measurements;
 mod modbus_bugs;
 mod modbus_servers;

@@ -65,6 +65,13 @@ impl Process {
         let mut files = self.files.iter();
         files.any(|(fd, file)| file == port && !write_only(fd))
             && !self.files.iter().any(is_far_end)
+            && !self.is_own_child()
+    }
+
+    /// A program that another bench of this run is starting holds all of this process's files for a moment.
+    fn is_own_child(&self) -> bool {
+        // One that has ended since reads nothing either.
+        fact(self.id, "status", "PPid").is_none_or(|id| id == std::process::id().to_string())
     }
 }
 

@@ -3,13 +3,15 @@
 use std::cmp::Reverse;
 use std::time::Duration;
 
-use crate::plan::{Action, Outcome, PlannedCase, Step};
+use crate::plan::{Action, Outcome, PlannedCase, Reply, Step};
 use crate::spec::profile::Profile;
 
 /// Guesses, since the split must be the same on every bench and so can measure nothing.
 const EXCHANGE: Duration = Duration::from_millis(10);
 const COMMAND: Duration = Duration::from_millis(50);
 const RESTART: Duration = Duration::from_secs(1);
+const SETTING: Duration = Duration::from_millis(100);
+const TIMEOUT: Duration = Duration::from_secs(2);
 
 /// Deals the cases into `count` shards of about equal time, each in the order given.
 ///
@@ -43,6 +45,35 @@ fn cost(case: &PlannedCase, profile: &Profile) -> Duration {
     steps(&case.steps, profile).saturating_add(setup + EXCHANGE)
 }
 
+/// About how long a case takes once it is set up.
+pub(crate) fn duration(case: &PlannedCase, profile: &Profile) -> Duration {
+    steps(&case.steps, profile).saturating_add(EXCHANGE)
+}
+
+/// About how long it takes to go from one case's starting state to another's.
+pub(crate) fn change(from: &PlannedCase, to: &PlannedCase, profile: &Profile) -> Duration {
+    let (from, to) = (&from.start, &to.start);
+    let changes = [
+        (from.controls != to.controls, RESTART),
+        (
+            from.inputs != to.inputs && !to.inputs.is_empty(),
+            settle(profile),
+        ),
+        (
+            from.settings != to.settings || from.scales != to.scales,
+            SETTING,
+        ),
+    ];
+    // They overlap.
+    let times = changes.into_iter().filter(|change| change.0);
+    times.map(|change| change.1).max().unwrap_or_default()
+}
+
+fn may_be_silent(reply: &Reply) -> bool {
+    let choice = reply.choice.as_ref();
+    choice.is_some_and(|choice| choice.silence.is_some())
+}
+
 fn settle(profile: &Profile) -> Duration {
     let analog = profile.analog.as_ref();
     analog.map_or(Duration::ZERO, |analog| analog.settle.0)
@@ -53,6 +84,7 @@ fn steps(list: &[Step], profile: &Profile) -> Duration {
         Action::Exchange(exchange) => {
             let wait = match &exchange.outcome {
                 Outcome::Silence(_) => profile.links[exchange.route.link.as_str()].quiet.0,
+                Outcome::Replies { replies, .. } if replies.iter().any(may_be_silent) => TIMEOUT,
                 _ => Duration::ZERO,
             };
             let pauses = exchange.gap.saturating_mul(exchange.cuts.len() as u32);

@@ -21,8 +21,10 @@ mod order;
 mod outcome;
 mod point_writes;
 mod points;
+mod pool;
 mod power_cuts;
 mod proposals;
+mod queue;
 mod runner;
 mod saved;
 mod silence;
@@ -34,6 +36,9 @@ mod wear;
 
 pub use gate::Gate;
 pub use options::{Observer, Options};
+pub use pool::{Member, Pool};
+
+use std::pin::pin;
 
 use hil_report::{Equipment, FORMAT_VERSION, Run};
 
@@ -75,16 +80,20 @@ impl<'a> Job<'a> {
         observer: &mut dyn Observer,
         interrupt: impl Future<Output = ()>,
     ) -> Run {
-        let order = match self.options.naive || self.options.keeps_settings() {
-            true => (0..self.cases.len()).collect(),
-            false => order::sharing_state(self.cases),
-        };
+        let order = order::of(self);
         let cases: Vec<_> = order.iter().map(|index| self.cases[*index]).collect();
         let job = Job {
             cases: &cases,
             ..self
         };
-        let mut run = Runner::new(job, observer).run(interrupt).await;
+        let (mut runner, mut interrupt) = (Runner::new(job, observer), pin!(interrupt));
+        runner.open(job.runnable().next(), &mut interrupt).await;
+        for case in job.cases {
+            runner.take(case, &mut interrupt).await;
+        }
+        let mut run = runner.finish().await;
+        run.notes.extend(outcome::workarounds(&run));
+        run.conclude();
         if !order.is_sorted() {
             let mut records: Vec<_> = order.into_iter().zip(run.cases).collect();
             records.sort_by_key(|record| record.0);
@@ -93,13 +102,14 @@ impl<'a> Job<'a> {
         run
     }
 
-    /// The cases that the bench has all that they need for.
+    /// Whether the bench has all that a case needs.
+    fn fits(self, case: &PlannedCase) -> bool {
+        self.bench.lacks(&case.needs, &self.suite.profile).is_none()
+    }
+
     fn runnable(self) -> impl Iterator<Item = &'a PlannedCase> + Clone {
-        let fits = move |case: &&PlannedCase| {
-            let lack = self.bench.lacks(&case.needs, &self.suite.profile);
-            lack.is_none()
-        };
-        self.cases.iter().copied().filter(fits)
+        let cases = self.cases.iter().copied();
+        cases.filter(move |case| self.fits(case))
     }
 
     fn record(self) -> Run {

@@ -2,7 +2,9 @@
 
 use std::collections::HashMap;
 
-use crate::plan::PlannedCase;
+use super::Job;
+use super::queue::Entry;
+use crate::plan::{PlannedCase, shard};
 
 /// Numbers values in the order that they first appear.
 struct Groups<T>(Vec<T>);
@@ -20,6 +22,29 @@ impl<T: PartialEq> Groups<T> {
                 self.0.len() - 1
             })
     }
+}
+
+/// The indices of a job's cases, in the order that they run.
+pub(super) fn of(job: Job<'_>) -> Vec<usize> {
+    match job.options.naive || job.options.keeps_settings() {
+        true => (0..job.cases.len()).collect(),
+        false => sharing_state(job.cases),
+    }
+}
+
+/// The same, each with an estimate of its time.
+pub(super) fn entries(job: Job<'_>) -> Vec<Entry> {
+    let (profile, mut before) = (&job.suite.profile, None);
+    let entry = |index: usize| {
+        let case = job.cases[index];
+        let change = |before| shard::change(before, case, profile);
+        Entry {
+            index,
+            steps: shard::duration(case, profile),
+            setup: before.replace(case).map(change).unwrap_or_default(),
+        }
+    };
+    of(job).into_iter().map(entry).collect()
 }
 
 /// The indices of the cases, sorted by what is dearest to change: a switch costs a restart, a

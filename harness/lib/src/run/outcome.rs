@@ -22,6 +22,14 @@ pub(super) fn blank(case: &PlannedCase) -> Case {
     }
 }
 
+pub(super) fn skipped(case: &PlannedCase, reason: String) -> Case {
+    Case {
+        verdict: Verdict::Skipped,
+        reason: Some(reason),
+        ..blank(case)
+    }
+}
+
 /// The ports and the named values whose readings are marginal, in words.
 fn marginal(record: &Case) -> String {
     let found = record

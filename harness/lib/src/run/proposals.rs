@@ -2,23 +2,31 @@
 
 use std::collections::BTreeSet;
 use std::path::PathBuf;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use crate::link::Transcript;
 use crate::link::stop::{Blame, Stop};
 use crate::plan::PlannedCase;
 use crate::spec::snapshot::Snapshot;
 
+/// The benches of one run share a clone each, since two cases may have one snapshot.
+#[derive(Clone)]
 pub(super) struct Proposals {
     /// Whether this run writes any.
     wanted: bool,
     /// The snapshots for which it has proposed a replacement.
-    made: BTreeSet<PathBuf>,
+    made: Arc<Mutex<BTreeSet<PathBuf>>>,
 }
 
 impl Proposals {
     pub fn new(wanted: bool) -> Self {
-        let made = BTreeSet::new();
+        let made = Arc::default();
         Self { wanted, made }
+    }
+
+    /// It is held while a file is written or removed.
+    fn made(&self) -> MutexGuard<'_, BTreeSet<PathBuf>> {
+        self.made.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// Writes `body` for review, and adds that to the failure; a missing snapshot is the failure.
@@ -47,7 +55,8 @@ impl Proposals {
                 "no snapshot is proposed, since the reply holds a secret",
             );
         }
-        self.made.insert(snapshot.path.clone());
+        let mut made = self.made();
+        made.insert(snapshot.path.clone());
         match snapshot.propose(&case.location.file, body) {
             Ok(()) => stop.with(
                 "review",
@@ -62,7 +71,8 @@ impl Proposals {
 
     /// Withdraws what an earlier run proposed, which a review would otherwise put in a good one's place.
     pub fn matches(&self, snapshot: &Snapshot) {
-        if self.wanted && !self.made.contains(&snapshot.path) {
+        let made = self.made();
+        if self.wanted && !made.contains(&snapshot.path) {
             // Most often there is none.
             std::fs::remove_file(snapshot.pending_path()).ok();
         }

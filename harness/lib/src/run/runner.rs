@@ -7,7 +7,7 @@ use std::pin::pin;
 use std::task::Poll;
 use std::time::Instant;
 
-use hil_report::{ActionKind, Case, Run, Verdict};
+use hil_report::{ActionKind, Case, Run};
 
 use super::aftermath::{Aftermath, Look};
 use super::context::{Context, Progress};
@@ -31,11 +31,18 @@ pub(super) struct Runner<'a, 'o> {
     aftermath: Aftermath,
     record: Run,
     began: Instant,
-    /// For each link, the index of the last case that used it.
-    last_users: BTreeMap<&'a str, usize>,
+    /// The bench's name in a run that has several.
+    name: Option<&'a str>,
+    /// Whether anything has been done to the bench.
+    touched: bool,
+    /// For each link, the last case that used it, and that case's place in the record.
+    last_users: BTreeMap<&'a str, (&'a PlannedCase, usize)>,
     /// Why the remaining cases are not run.
     ended: Option<&'static str>,
 }
+
+/// Why `--fail-fast` leaves a case out.
+pub(super) const AFTER_A_FAILURE: &str = "an earlier case failed";
 
 /// Does `work`, unless the run is interrupted first. A panic in it, as from a user's own protocol or
 /// driver, ends the run in the same way, so that the sources are still made safe.
@@ -78,22 +85,32 @@ impl<'a, 'o> Runner<'a, 'o> {
             readers: Readers::watch(bench),
             aftermath: Aftermath::default(),
             record: job.record(),
+            name: None,
+            touched: false,
             last_users: BTreeMap::new(),
             ended: None,
         }
     }
 
-    pub async fn run(mut self, interrupt: impl Future<Output = ()>) -> Run {
-        let mut interrupt = pin!(interrupt);
-        let mut touched = false;
-        if let Some(first) = self.job.runnable().next() {
+    /// Makes this one of several benches of a run, which is known there by `name`.
+    pub fn among(self, name: &'a str, proposals: Proposals) -> Self {
+        Self {
+            name: Some(name),
+            proposals,
+            ..self
+        }
+    }
+
+    /// Sets the bench up for its `first` case. With none, it is not touched.
+    pub async fn open(&mut self, first: Option<&'a PlannedCase>, interrupt: impl Future) {
+        if let Some(first) = first {
             let opened = async {
                 self.job.admit_wear(1).map_err(Stop::bench)?;
                 open::read_environment(self.job, &self.device.transcript)?;
-                touched = true;
+                self.touched = true;
                 open::open(&mut self.device, self.job, first, &mut self.record).await
             };
-            if let Err(stop) = unless(&mut interrupt, opened).await.flatten() {
+            if let Err(stop) = unless(interrupt, opened).await.flatten() {
                 let stop = self.readers.refuse(true).err().unwrap_or(stop);
                 self.record.errors.push(stop.in_full());
                 self.ended = Some("the bench could not be set up");
@@ -101,33 +118,41 @@ impl<'a, 'o> Runner<'a, 'o> {
         }
         self.describe();
         self.observer.run_started(&self.record);
-        for case in self.job.cases {
-            let record = match self.lack(case) {
-                Some(reason) => Case {
-                    verdict: Verdict::Skipped,
-                    reason: Some(reason),
-                    ..outcome::blank(case)
-                },
-                None => self.case(case, &mut interrupt).await,
-            };
-            self.observer.case_finished(&record);
-            self.record.cases.push(record);
-        }
-        if touched {
+    }
+
+    /// Runs a case, or records why it is not run.
+    pub async fn take(
+        &mut self,
+        case: &'a PlannedCase,
+        interrupt: impl Future<Output = ()> + Unpin,
+    ) {
+        let mut record = match self.lack(case) {
+            Some(reason) => outcome::skipped(case, reason),
+            None => self.case(case, interrupt).await,
+        };
+        record.bench = self.name.map(str::to_owned);
+        self.observer.case_finished(&record);
+        self.record.cases.push(record);
+    }
+
+    /// Leaves the bench safe. The record is still to be concluded.
+    pub async fn finish(mut self) -> Run {
+        if self.touched {
             self.close().await;
         }
-        let notes = outcome::workarounds(&self.record);
-        self.record.notes.extend(notes);
         self.describe();
         self.record.wear = wear::so_far(&self.device);
         self.record.time = self.device.clock.totals();
         self.record.seconds = self.began.elapsed().as_secs_f64();
-        self.record.conclude();
         self.record
     }
 
+    pub fn has_ended(&self) -> bool {
+        self.ended.is_some()
+    }
+
     /// Why a case is not run, if it is not.
-    fn lack(&self, case: &PlannedCase) -> Option<String> {
+    pub fn lack(&self, case: &PlannedCase) -> Option<String> {
         let ended = self.ended.map(|why| format!("not run: {why}"));
         let lack = ended.or_else(|| self.job.bench.lacks(&case.needs, self.device.profile));
         lack.or_else(|| self.aftermath.lack(case))
@@ -222,7 +247,7 @@ impl<'a, 'o> Runner<'a, 'o> {
         self.blame_late_bytes();
         let (links, index) = (case.needs.links.iter(), self.record.cases.len());
         self.last_users
-            .extend(links.map(|link| (link.as_str(), index)));
+            .extend(links.map(|link| (link.as_str(), (case, index))));
 
         let (mut record, line) = (progress.record, progress.line);
         record.seconds = began.elapsed().as_micros() as f64 / 1e6;
@@ -234,7 +259,7 @@ impl<'a, 'o> Runner<'a, 'o> {
             self.device.transcript.secrets().scrub_case(&mut record);
         }
         if self.job.options.fail_fast && record.verdict.is_failure() {
-            self.ended.get_or_insert("an earlier case failed");
+            self.ended.get_or_insert(AFTER_A_FAILURE);
         }
         record
     }
@@ -249,14 +274,14 @@ impl<'a, 'o> Runner<'a, 'o> {
     }
 
     fn blame_last_user(&mut self, link: &str, stop: Stop) {
-        let Some(&index) = self.last_users.get(link) else {
+        let Some(&(planned, index)) = self.last_users.get(link) else {
             return;
         };
         let case = &mut self.record.cases[index];
         if !case.verdict.is_failure() {
             let last = case.exchanges.last();
             let stop = Some((stop, last.map_or(case.location.line, |last| last.line)));
-            outcome::settle(case, self.job.cases[index], stop, self.job.options);
+            outcome::settle(case, planned, stop, self.job.options);
             self.device.transcript.secrets().scrub_case(case);
             self.observer.case_finished(case);
         }

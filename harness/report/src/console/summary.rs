@@ -82,7 +82,13 @@ pub(super) fn closing(run: &Run, reports_dir: Option<&Path>, paint: Paint) -> St
     for error in &run.errors {
         let label = paint.with(Style::new().red().bold(), "error");
         text += &match failed.iter().rfind(|case| has_shown(case, error)) {
-            Some(case) => remark(&label, &format!("the run ended at {}", printable(&case.id))),
+            Some(case) => {
+                let what = match &case.bench {
+                    Some(bench) if !run.benches.is_empty() => format!("the work of {bench}"),
+                    _ => "the run".to_owned(),
+                };
+                remark(&label, &format!("{what} ended at {}", printable(&case.id)))
+            }
             None => remark(&label, error),
         };
     }
@@ -96,6 +102,10 @@ pub(super) fn closing(run: &Run, reports_dir: Option<&Path>, paint: Paint) -> St
     }
     if !run.requirements.is_empty() {
         text += &format!("{}\n", coverage::summary(&run.requirements));
+    }
+    if run.benches.len() > 1 {
+        let benches = run.benches.len();
+        text += &format!("{benches} benches shared the cases\n");
     }
     if let Some(parts) = run.time_in_words() {
         text += &format!("time: {parts}\n");
@@ -144,6 +154,10 @@ fn has_shown(case: &Case, error: &str) -> bool {
         .problem
         .as_ref()
         .filter(|_| case.verdict == Verdict::Error);
+    let own = case.bench.as_ref().map(|bench| format!("{bench}: "));
+    let error = own
+        .and_then(|own| error.strip_prefix(&own))
+        .unwrap_or(error);
     problem.is_some_and(|problem| match &problem.cause {
         Some(cause) => error == format!("{}; {cause}", problem.message),
         None => error == problem.message,

@@ -4,7 +4,7 @@ use maud::{Markup, html};
 
 use super::{causes, class, is_problem, plot};
 use crate::text::{block, count, duration};
-use crate::{Equipment, Run, Verdict, coverage, printable};
+use crate::{Bench, Equipment, Run, Verdict, coverage, printable};
 
 pub(super) fn header(run: &Run) -> Markup {
     let tally = run.tally();
@@ -56,6 +56,8 @@ fn identity(run: &Run) -> Markup {
     let equipment = |items: &[Equipment]| {
         html! { @for item in items { dt { (printable(&item.name)) } dd { (printable(&item.description)) } } }
     };
+    let parts =
+        |bench: &Bench| html! { dl { (equipment(&bench.links)) (equipment(&bench.instruments)) } };
     html! {
         div.identity {
             section {
@@ -73,7 +75,8 @@ fn identity(run: &Run) -> Markup {
             }
             section {
                 h3 { (run.bench.title()) }
-                dl { (equipment(&run.bench.links)) (equipment(&run.bench.instruments)) }
+                @if run.benches.is_empty() { (parts(&run.bench)) }
+                @for bench in &run.benches { details { summary { (printable(&bench.name)) } (parts(bench)) } }
             }
         }
     }

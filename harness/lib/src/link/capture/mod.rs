@@ -33,7 +33,10 @@ pub struct CaptureError {
 
 /// A capture that is being written. Its clones write to the same file.
 #[derive(Clone)]
-pub struct Capture(Arc<Mutex<Sink>>);
+pub struct Capture {
+    sink: Arc<Mutex<Sink>>,
+    label: Arc<Mutex<Arc<str>>>,
+}
 
 struct Sink {
     path: PathBuf,
@@ -42,7 +45,6 @@ struct Sink {
     encoder: PcapNgWriter<Vec<u8>>,
     /// The first failure. Nothing is written after it.
     failure: Option<io::Error>,
-    label: Arc<str>,
     connections: u32,
 }
 
@@ -72,14 +74,14 @@ impl Capture {
             }
             let mut file = File::create(path)?;
             file.write_all(&std::mem::take(encoder.get_mut()))?;
-            Ok(Self(Arc::new(Mutex::new(Sink {
+            let sink = Sink {
                 path: path.to_owned(),
                 file,
                 encoder,
                 failure: None,
-                label: "setting up".into(),
                 connections: 0,
-            }))))
+            };
+            Ok(Self::on(Arc::new(Mutex::new(sink))))
         };
         create().map_err(|cause| CaptureError {
             path: path.to_owned(),
@@ -87,9 +89,19 @@ impl Capture {
         })
     }
 
+    fn on(sink: Arc<Mutex<Sink>>) -> Self {
+        let label = Arc::new(Mutex::new("setting up".into()));
+        Self { sink, label }
+    }
+
+    /// A capture to the same file with a label of its own, for another bench of the run.
+    pub fn branch(&self) -> Self {
+        Self::on(self.sink.clone())
+    }
+
     /// Sets the comment of the packets that follow, such as a case's id.
     pub fn label(&self, label: &str) {
-        self.sink().label = label.into();
+        *lock(&self.label) = label.into();
     }
 
     /// Fails if a packet could not be written.
@@ -104,13 +116,13 @@ impl Capture {
     }
 
     fn sink(&self) -> MutexGuard<'_, Sink> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+        lock(&self.sink)
     }
 
     fn now(&self) -> Moment {
         Moment {
             time: SystemTime::now(),
-            label: self.sink().label.clone(),
+            label: lock(&self.label).clone(),
         }
     }
 
@@ -128,6 +140,10 @@ impl Capture {
             sink.failure = written.err();
         }
     }
+}
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 impl Sink {
