@@ -44,6 +44,17 @@ impl<'a> Switches<'a> {
         Ok(())
     }
 
+    /// Moves a switch that the device is about to read as it restarts. The restart waits for it to settle.
+    pub async fn preset(
+        &mut self,
+        rig: &mut Rig<'_>,
+        name: &str,
+        level: Level,
+    ) -> Result<(), Stop> {
+        self.unread = true;
+        rig.start_move(name, level).await
+    }
+
     /// The bench cannot make the device read them, so they are taken as they are.
     pub fn give_up(&mut self) {
         self.unread = false;

@@ -16,7 +16,9 @@ use crate::link::{Link, Transcript};
 use crate::plan::{Action, PlannedCase, Restart, Start};
 use crate::spec::bench::Bench;
 use crate::spec::profile::{POWER, Profile, RESET};
-use crate::text::units::Level;
+use crate::text::units::{Level, Port, Stimulus};
+
+type Inputs = BTreeMap<Port, Stimulus>;
 
 /// A unit on its bench.
 pub(crate) struct Device<'a> {
@@ -84,8 +86,13 @@ impl<'a> Device<'a> {
         if naive {
             self.start_afresh(case).await?;
         }
-        // First, so that the inputs settle while the rest is set up.
-        self.rig.apply(&start.inputs).await?;
+        let mut controls = start.controls.iter();
+        let moved = controls
+            .any(|(name, level)| !self.profile.is_live(name) && self.rig.would_move(name, *level));
+        // The inputs are set while the device boots, or else first, to settle while the rest is set up.
+        if !((self.disturbed || moved) && self.boots_unwatched()) {
+            self.rig.apply(&start.inputs).await?;
+        }
         for (name, level) in &start.controls {
             if self.profile.is_live(name) {
                 self.move_control(name, *level).await?;
@@ -106,8 +113,6 @@ impl<'a> Device<'a> {
                 link.finish_case(false).await?;
             }
         }
-        let mut controls = start.controls.iter();
-        let moved = controls.any(|(name, level)| self.rig.would_move(name, *level));
         if moved && !self.disturbed && self.is_powered() && self.wires.monitor.is_some() {
             // The restart then puts them in force, and the device need not be paused after it.
             self.clock.switch(Activity::SettingUp);
@@ -118,7 +123,8 @@ impl<'a> Device<'a> {
             }
         }
         if self.disturbed || moved {
-            self.restart_with(&start.controls).await?;
+            self.restart_into(&start.controls, Some(&start.inputs))
+                .await?;
         }
         self.establish(start).await?;
         // A first step that pauses the device would only undo it.
@@ -128,6 +134,12 @@ impl<'a> Device<'a> {
         }
         self.settings.touch(&case.touches);
         self.wires.clear_monitor()
+    }
+
+    /// Whether the bench restarts the device by itself, and nothing is missed by doing other work meanwhile.
+    fn boots_unwatched(&self) -> bool {
+        let monitor = self.wires.monitor.as_ref();
+        self.bench.restarts_unattended() && monitor.is_some_and(|it| it.dialect.has_status())
     }
 
     async fn start_afresh(&mut self, case: &PlannedCase) -> Result<(), Stop> {
@@ -172,6 +184,15 @@ impl<'a> Device<'a> {
         self.switches.set(&mut self.rig, name, level).await
     }
 
+    /// Moves a control just before a restart, during which it may settle.
+    pub async fn preset_control(&mut self, name: &str, level: Level) -> Result<(), Stop> {
+        if matches!(name, POWER | RESET) || self.profile.is_live(name) {
+            return self.move_control(name, level).await;
+        }
+        self.may_pause(name);
+        self.switches.preset(&mut self.rig, name, level).await
+    }
+
     /// The pause button, however it is moved, may rightly pause the device.
     fn may_pause(&mut self, control: &str) {
         if let Some(monitor) = &mut self.wires.monitor
@@ -206,17 +227,26 @@ impl<'a> Device<'a> {
 
     /// Sets the controls, and restarts the device if the bench can.
     pub async fn restart_with(&mut self, controls: &BTreeMap<String, Level>) -> Result<(), Stop> {
+        self.restart_into(controls, None).await
+    }
+
+    async fn restart_into(
+        &mut self,
+        controls: &BTreeMap<String, Level>,
+        inputs: Option<&Inputs>,
+    ) -> Result<(), Stop> {
         self.clock.switch(Activity::Instruments);
         for (name, level) in controls {
             if !matches!(&name[..], POWER | RESET) && self.rig.would_move(name, *level) {
-                self.move_control(name, *level).await?;
+                self.preset_control(name, *level).await?;
             }
         }
         // An operator is asked for a restart only when the device has to read its switches, or is off.
         let due = self.switches.are_unread() || !self.is_powered();
         if self.bench.restarts_unattended() || (due && self.bench.can_restart()) {
-            self.restart(Restart::Either).await?;
+            self.restart_while_setting(Restart::Either, inputs).await?;
         } else {
+            self.rig.await_controls().await;
             self.switches.give_up();
             if let Some(monitor) = &mut self.wires.monitor {
                 monitor.forget()?;
@@ -228,6 +258,14 @@ impl<'a> Device<'a> {
 
     /// Restarts the device, and waits until it serves.
     pub async fn restart(&mut self, how: Restart) -> Result<(), Stop> {
+        self.restart_while_setting(how, None).await
+    }
+
+    async fn restart_while_setting(
+        &mut self,
+        how: Restart,
+        inputs: Option<&Inputs>,
+    ) -> Result<(), Stop> {
         let (bench, interrupted) = (self.bench, self.clock.switch(Activity::Restarts));
         let prefers_reset =
             bench.moves_unattended(RESET) || (bench.moves(RESET) && !bench.moves_unattended(POWER));
@@ -245,7 +283,11 @@ impl<'a> Device<'a> {
             monitor.forget()?;
         }
         self.switches.read(&self.rig, self.wires.links.values_mut());
-        self.rig.set(control, Level(!stopped.0)).await?;
+        self.rig.start_move(control, Level(!stopped.0)).await?;
+        if let Some(inputs) = inputs {
+            self.rig.apply(inputs).await?;
+        }
+        self.rig.await_controls().await;
         self.wires.await_boot().await?;
         self.switches.start_settling();
         self.clock.switch(interrupted);
@@ -259,7 +301,9 @@ impl<'a> Device<'a> {
         if let Some(monitor) = &mut self.wires.monitor {
             monitor.restarting(true);
         }
-        self.rig.set(control, level).await
+        self.rig.start_move(control, level).await?;
+        self.rig.await_controls().await;
+        Ok(())
     }
 
     /// Leaves setup, if the device is in it.

@@ -73,7 +73,7 @@ impl<'a> Passage<'a> {
         )
     }
 
-    /// Powers the unit and flashes it, unless it is another.
+    /// Makes the sources safe, powers the unit and flashes it, unless it is another.
     pub async fn flash(&mut self, device: &mut Device<'a>, image: &Path) -> Result<(), Stop> {
         let (bench, start) = (self.job.bench, &self.first.start);
         let commands = bench
@@ -84,6 +84,7 @@ impl<'a> Passage<'a> {
         let (tell_powered, powered) = oneshot::channel();
         let (tell_admitted, admitted) = oneshot::channel();
         let power = async |device: &mut Device<'a>| {
+            device.rig.make_safe().await?;
             device.rig.release().await?;
             let _ = tell_powered.send(Instant::now());
             Ok::<_, Stop>(())

@@ -41,10 +41,13 @@ pub(super) async fn open<'a>(
     run: &mut Run,
 ) -> Result<(), Stop> {
     let image = job.options.image.as_ref();
-    device.clock.switch(Activity::Instruments);
-    device.rig.make_safe().await?;
-    device.clock.switch(Activity::Flashing);
     let mut passage = Passage::of(job, first);
+    // On a line, the sources are made safe while the unit is flashed.
+    if passage.is_none() || image.is_none() || job.bench.flash.is_none() {
+        device.clock.switch(Activity::Instruments);
+        device.rig.make_safe().await?;
+    }
+    device.clock.switch(Activity::Flashing);
     let flashed = flash(device, image, passage.as_mut()).await?;
     device.clock.switch(Activity::Instruments);
     // A board's own USB port comes back some time after it is flashed.

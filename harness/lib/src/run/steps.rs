@@ -53,7 +53,7 @@ pub(super) async fn attempt(cx: &mut Context<'_, '_>, naive: bool) -> Result<(),
 }
 
 pub(super) async fn steps(cx: &mut Context<'_, '_>, steps: &[Step]) -> Result<(), Stop> {
-    for Step { line, action } in steps {
+    for (place, Step { line, action }) in steps.iter().enumerate() {
         cx.progress.line = *line;
         if !matches!(action, Action::Await { .. } | Action::Repeat(..)) {
             cx.device.wires.refuse_surprise()?;
@@ -66,12 +66,12 @@ pub(super) async fn steps(cx: &mut Context<'_, '_>, steps: &[Step]) -> Result<()
             }
         }
         cx.device.clock.switch(activity(action));
-        step(cx, action).await?;
+        step(cx, action, steps.get(place + 1)).await?;
     }
     Ok(())
 }
 
-async fn step(cx: &mut Context<'_, '_>, action: &Action) -> Result<(), Stop> {
+async fn step(cx: &mut Context<'_, '_>, action: &Action, next: Option<&Step>) -> Result<(), Stop> {
     let device = &mut *cx.device;
     match action {
         Action::Exchange(request) => exchange::exchange(cx, request).await?,
@@ -92,8 +92,12 @@ async fn step(cx: &mut Context<'_, '_>, action: &Action) -> Result<(), Stop> {
         Action::Inputs(inputs) => device.rig.apply(inputs).await?,
         Action::Sweep(plan) => sweep::sweep(cx, plan).await?,
         Action::Controls(controls) => {
+            let restarts = next.is_some_and(|next| matches!(next.action, Action::Restart(_)));
             for (name, level) in controls {
-                device.move_control(name, *level).await?;
+                match restarts {
+                    true => device.preset_control(name, *level).await?,
+                    false => device.move_control(name, *level).await?,
+                }
             }
         }
         Action::Restart(how) => device.restart(*how).await?,

@@ -1,8 +1,6 @@
 //! Moves the switches and buttons, and knows where each stands.
 
-use std::time::Duration;
-
-use tokio::time::sleep;
+use tokio::time::{Instant, sleep_until};
 
 use super::{Rig, drifted, usable};
 use crate::link::stop::Stop;
@@ -16,7 +14,24 @@ impl Rig<'_> {
     }
 
     /// Moves a control, if the bench can and it is not there already.
+    /// Earlier moves have settled before it, and it has settled after.
     pub async fn set(&mut self, control: &str, level: Level) -> Result<(), Stop> {
+        self.await_controls().await;
+        self.start_move(control, level).await?;
+        self.await_controls().await;
+        Ok(())
+    }
+
+    /// Waits until every control that has been moved has settled.
+    pub async fn await_controls(&mut self) {
+        if let Some(settled) = self.controls_settled {
+            sleep_until(settled).await;
+            self.controls_settled = None;
+        }
+    }
+
+    /// Moves a control without waiting for it to settle, so that several settle together.
+    pub async fn start_move(&mut self, control: &str, level: Level) -> Result<(), Stop> {
         let moves = self.would_move(control, level);
         let Some(switch) = self.switches.get_mut(control).filter(|_| moves) else {
             return Ok(());
@@ -28,8 +43,9 @@ impl Rig<'_> {
             .set(level.0 != spec.invert, &mut self.wiring)
             .await?;
         self.levels.insert(control.to_owned(), level);
-        if spec.settle.0 > Duration::ZERO {
-            sleep(spec.settle.0).await;
+        if !spec.settle.0.is_zero() {
+            let settled = Some(Instant::now() + spec.settle.0);
+            self.controls_settled = self.controls_settled.max(settled);
         }
         Ok(())
     }

@@ -43,6 +43,8 @@ pub(crate) struct Rig<'a> {
     /// A control is absent while its state is unknown.
     levels: BTreeMap<String, Level>,
     settled: Instant,
+    /// When the controls will have settled, unless that has been waited for.
+    controls_settled: Option<Instant>,
 }
 
 fn drifted(what: &str) -> Stop {
@@ -77,6 +79,7 @@ impl<'a> Rig<'a> {
             applied: BTreeMap::new(),
             levels: BTreeMap::new(),
             settled: Instant::now(),
+            controls_settled: None,
         };
         // Nobody needs to be asked to let go of a button that they are not holding.
         let by_hand = rig
