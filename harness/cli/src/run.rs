@@ -39,6 +39,9 @@ pub struct Args {
     /// Set each case up from scratch, in the order of the files, to see what sharing state saves
     #[arg(long)]
     naive: bool,
+    /// Write the seconds that each paced bench has imposed to this file, as JSON
+    #[arg(long, value_name = "FILE", requires = "paced")]
+    floor: Option<PathBuf>,
     #[command(flatten)]
     target: TargetArgs,
 }
@@ -150,6 +153,9 @@ fn execute(args: &Args, runtime: &Runtime) -> Result<(Run, Console)> {
         job.admit_wear(args.repeat).map_err(anyhow::Error::msg)?;
     }
     let (mut run, console) = rounds::run(runtime, &members, seats.at_once, args.repeat, interrupt);
+    if let Some(path) = &args.floor {
+        run.errors.extend(write_floor(path, &seats.all).err());
+    }
     if let Some(shard) = shard {
         run.set_shard(shard);
     }
@@ -165,6 +171,12 @@ fn execute(args: &Args, runtime: &Runtime) -> Result<(Run, Console)> {
         }));
     }
     Ok((run, console))
+}
+
+fn write_floor(path: &Path, seats: &[Seat]) -> Result<(), String> {
+    let floors = seats.iter().filter_map(|seat| seat.target.floor());
+    let json = format!("{}\n", serde_json::Value::from_iter(floors));
+    std::fs::write(path, json).map_err(|error| format!("cannot write {}: {error}", path.display()))
 }
 
 /// What `hil check` would object to, though it keeps no case from running.

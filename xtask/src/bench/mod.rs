@@ -1,11 +1,12 @@
-//! `cargo xtask bench`. A benchmark is a module, a variant of [`Benchmark`] and an arm of [`run`].
+//! `cargo xtask bench`. A benchmark is a function, a variant of [`Benchmark`] and an arm of [`run`].
 
 mod checks;
 mod cycle;
+mod floor;
 mod job;
 mod measure;
-mod paced;
 mod records;
+mod suite;
 
 use std::env;
 use std::fs;
@@ -33,8 +34,12 @@ pub struct Args {
 enum Benchmark {
     /// 1,000 Modbus TCP checks, beside OpenHTF, pytest and a bare socket loop
     Checks,
-    /// The whole suite on the paced bench, beside the same cases run naively
+    /// The whole suite on sim, with the default number of benches and with one
+    Jobs,
+    /// The whole suite on one paced bench, beside its floor and four benches
     Paced,
+    /// The whole suite on the paced bench, beside the same cases run naively
+    Naive,
     /// The records of 100,000 units, beside those of one day
     Records,
     /// A unit's cycle at the end of the line, beside its floor, and four slots at once
@@ -58,6 +63,8 @@ pub fn run(args: &Args) -> Result<()> {
         Benchmark::Checks => checks::run(&hil, args.rounds),
         Benchmark::Records => records::run(args.rounds),
         Benchmark::Cycle => cycle::run(&hil, args.rounds),
-        Benchmark::Paced => paced::run(&hil),
+        Benchmark::Jobs => suite::jobs(&hil, args.rounds),
+        Benchmark::Paced => suite::paced(&hil),
+        Benchmark::Naive => suite::naive(&hil),
     })
 }

@@ -86,6 +86,21 @@ fn a_written_bench_file_flashes_and_keeps_pace() {
 }
 
 #[test]
+fn a_paced_run_writes_what_its_bench_imposed() {
+    let project = Project::new("mcm");
+    project.cases("  - { name: a, steps: [{ monitor: pmode, expect: 'pmode: 1' }] }");
+
+    project.run(&["--paced", "--floor", "floor.json"]).exits(0);
+
+    let floor: serde_json::Value = serde_json::from_str(&project.read("floor.json")).unwrap();
+    assert_eq!(floor[0]["flashing"], 2.0);
+    assert_eq!(
+        floor[0]["boots"].as_f64().map(|time| time >= 0.4),
+        Some(true)
+    );
+}
+
+#[test]
 fn help_and_a_wrong_name_list_every_fault() {
     let project = Project::new("mcm");
     for (args, status) in [(&["--help"][..], 0), (&["--fault", "gremlins"], 2)] {

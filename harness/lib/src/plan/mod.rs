@@ -290,6 +290,19 @@ pub(crate) enum Outcome {
     },
 }
 
+impl Outcome {
+    /// Whether a device may pass by sending nothing.
+    pub fn allows_silence(&self) -> bool {
+        match self {
+            Self::Replies { replies, .. } => {
+                let mut choices = replies.iter().filter_map(|reply| reply.choice.as_ref());
+                choices.any(|choice| choice.silence.is_some())
+            }
+            outcome => matches!(outcome, Self::Silence(_)),
+        }
+    }
+}
+
 /// What shows that a silent device is alive.
 #[derive(Debug, Clone)]
 pub(crate) enum Proof {

@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::time::Duration;
 
-use crate::plan::{Action, Outcome, PlannedCase, Reply, Step};
+use crate::plan::{Action, Outcome, PlannedCase, Step};
 use crate::spec::profile::Profile;
 
 /// Guesses, since the split must be the same on every bench and so can measure nothing.
@@ -69,11 +69,6 @@ pub(crate) fn change(from: &PlannedCase, to: &PlannedCase, profile: &Profile) ->
     times.map(|change| change.1).max().unwrap_or_default()
 }
 
-fn may_be_silent(reply: &Reply) -> bool {
-    let choice = reply.choice.as_ref();
-    choice.is_some_and(|choice| choice.silence.is_some())
-}
-
 fn settle(profile: &Profile) -> Duration {
     let analog = profile.analog.as_ref();
     analog.map_or(Duration::ZERO, |analog| analog.settle.0)
@@ -84,7 +79,7 @@ fn steps(list: &[Step], profile: &Profile) -> Duration {
         Action::Exchange(exchange) => {
             let wait = match &exchange.outcome {
                 Outcome::Silence(_) => profile.links[exchange.route.link.as_str()].quiet.0,
-                Outcome::Replies { replies, .. } if replies.iter().any(may_be_silent) => TIMEOUT,
+                outcome if outcome.allows_silence() => TIMEOUT,
                 _ => Duration::ZERO,
             };
             let pauses = exchange.gap.saturating_mul(exchange.cuts.len() as u32);

@@ -8,15 +8,13 @@ use super::{
 };
 use crate::device::Activity;
 use crate::link::stop::{Blame, Stop};
-use crate::plan::{Action, Outcome, Step};
+use crate::plan::{Action, Step};
 use crate::spec::profile::POWER;
 use crate::text::units::Level;
 
 fn activity(action: &Action) -> Activity {
     match action {
-        Action::Exchange(exchange) if matches!(exchange.outcome, Outcome::Silence(_)) => {
-            Activity::Silences
-        }
+        Action::Exchange(exchange) if exchange.outcome.allows_silence() => Activity::Silences,
         Action::Exchange(_) | Action::Connect(_) | Action::Disconnect(_) | Action::Repeat(..) => {
             Activity::Requests
         }
