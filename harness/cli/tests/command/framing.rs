@@ -106,3 +106,16 @@ fn one_bad_round_fails_a_loop() {
     run.exits(1).says("reads 8, expected 7");
     assert_eq!(run.case(0).exchanges.len(), 2, "the first, and the bad one");
 }
+
+#[test]
+fn one_hex_expectation_may_hold_replies_with_a_pause_between_them() {
+    let server = Server::odd_at_1(|reply| {
+        let pause = vec![Vec::new(); 10];
+        Answer::Pieces([vec![reply.clone()], pause, vec![reply]].concat())
+    });
+    let twice = read(1, "000100000005??03020007*2");
+
+    Project::on_server(&server, &case("a", &[&twice]))
+        .run(&[])
+        .verdicts(&[Pass]);
+}

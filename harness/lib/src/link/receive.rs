@@ -190,7 +190,8 @@ impl Reading<'_> {
                 * 5
                 / 2;
             let deadline = start + wait + bytes_time;
-            let whole = matches!(stated, Length::Known(length) if length <= held);
+            // Where the case expects more frames behind this one, a pause between them ends nothing.
+            let whole = is_wrong && matches!(stated, Length::Known(length) if length <= held);
             let hopeless = is_wrong && !(self.noisy && held <= MAX_STRAY);
             // Nothing but silence ends a frame that has no length and no pattern, so that must be long.
             let open_ended = stated == Length::Unstated && self.expected.is_none();
