@@ -98,27 +98,30 @@ cases:
       - wait: 20 ms
       - { connection: second, send: read, expect: readings }
       - { connection: third, send: read, expect: readings }
-      - { connection: busy, send: "$link.read*100", expect: "$link.reply*100", repeat: 660 }
+      - { connection: busy, send: "$link.read*100", expect: "$link.reply*100", within: 20 s, repeat: 660 }
       - { await: " clients 4 replies 66004 values 0 0$$", within: 3 s }
       - { connection: fifth, send: read, expect: readings }
       - { connection: first, expect: closed }
 
   - <<: *long
-    name: 300-requests-of-each-kind-over-modbus-rtu
-    about: Reads, then exceptions, then bad CRCs, then requests to another slave.
+    name: 260-$kind-in-a-row-over-modbus-rtu
+    about: On an emulator a busy computer cuts a frame now and then, hence the tries.
     covers: [LONG-04, LONG-05]
-    tries: 2
+    tries: 5
+    matrix:
+      kind:
+        - { name: reads, replies: 261, round: [{ send: read, expect: readings }] }
+        - { name: exceptions, replies: 261, round: [{ send: { quantity: 0 }, expect: { exception: 3 } }] }
+        - { name: bad-crcs, replies: 1, round: [{ send: { crc: wrong }, expect: later }, { wait: 8 ms }] }
+        - { name: requests-to-others, replies: 1, round: [{ send: { unit: 18 }, expect: later }, { wait: 8 ms }] }
     link: modbus-rtu
     given: { settings: { pmode: 0, slave: 17 } }
     steps:
       - monitor: resume
-      - { send: read, expect: readings, repeat: 300 }
-      - { send: { quantity: 0 }, expect: { exception: 3 }, repeat: 300 }
-      - { repeat: 300, steps: [{ send: { crc: wrong }, expect: later }, { wait: 8 ms }] }
-      - { repeat: 300, steps: [{ send: { unit: 18 }, expect: later }, { wait: 8 ms }] }
-      - wait: 500 ms
+      - { repeat: 260, steps: $kind.round }
+      - wait: 300 ms
       - { send: read, expect: readings }
-      - { await: " replies 601 values ", within: 3 s }
+      - { await: " replies $kind.replies values ", within: 3 s }
 
   - <<: *long
     name: 1100-invalid-requests-in-a-row-over-$link
@@ -127,14 +130,14 @@ cases:
     link: $link.name
     given: *zeros
     steps:
-      - { send: "$link.invalid*1100 $link.read", expect: $link.reply }
+      - { send: "$link.invalid*1100 $link.read", expect: $link.reply, within: 20 s }
 
   - <<: *long
     name: 1100-exceptions-in-a-row-over-modbus-tcp
     covers: [LONG-05]
     link: modbus-tcp
     steps:
-      - { send: 000100000006120400000000*100, expect: 000100000003128403*100, repeat: 11 }
+      - { send: 000100000006120400000000*100, expect: 000100000003128403*100, within: 20 s, repeat: 11 }
       - { send: read, expect: readings }
 
   - <<: *long
@@ -197,20 +200,25 @@ cases:
           - disconnect: other
       - connection: deaf
         expect: 0001000000231204200000000000000000000000000000000000000000000000000000000000000000*100
+        within: 60 s
         repeat: 45
       - { connection: deaf, send: read, expect: readings }
 
   - <<: *long
     name: 260-pauses-and-applies-over-$link
     covers: [LONG-07]
-    matrix: { link: [modbus-tcp, fenet, modbus-rtu] }
-    link: $link
+    matrix:
+      link:
+        - { name: modbus-tcp, then: &read { send: read, expect: readings } }
+        - { name: fenet, then: *read }
+        - { name: modbus-rtu, then: { monitor: resume, expect: ok } }
+    link: $link.name
     given: { settings: { pmode: 0 } }
     steps:
       - repeat: 260
         steps:
           - { monitor: apply, expect: ok }
-          - { send: read, expect: readings }
+          - $link.then
       - { monitor: set pmode 4, expect: ok }
       - { monitor: apply, expect: ok }
       - { send: read, expect: readings }

@@ -85,7 +85,7 @@ cases:
     steps:
       # These show whether the port's bytes take any time.
       - { send: read, expect: readings, repeat: 2 }
-      - { send: read, split: { at: [2, 4, 6], gap: 16 ms }, expect: readings }
+      - { send: read, split: { at: [5, 6, 7], gap: 16 ms }, expect: readings }
 
   - <<: *close
     name: a-gap-of-$rate.gap-ms-ends-a-frame-at-$rate-baud
