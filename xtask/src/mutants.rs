@@ -51,6 +51,9 @@ pub struct Args {
     /// How many mutants are under test at once
     #[arg(long, default_value = "8")]
     jobs: NonZeroUsize,
+    /// Spare the mutants in survivors.json the long cases. They still count as survivors
+    #[arg(long, conflicts_with = "patches")]
+    quick: bool,
     /// Forget the results of earlier runs
     #[arg(long)]
     fresh: bool,
@@ -91,7 +94,10 @@ pub fn run(args: &Args) -> Result<()> {
     }
     let (excuses, all) = (Excuses::load()?, mutant::list()?);
     excuses.check_against(&all)?;
-    let mutants = args.choose(all)?;
+    let mut mutants = args.choose(all)?;
+    for mutant in &mut mutants {
+        mutant.is_spared = args.quick && excuses.lists(&mutant.name);
+    }
     let basis = |workshop: &Workshop| workshop.firmware_hash().into();
     let ledger = results(args, &mutants, &folder, "results.json", basis)?;
     score::report(&mutants, &ledger, &excuses)

@@ -27,6 +27,9 @@ pub struct Mutant {
     file: String,
     span: Span,
     replacement: String,
+    /// Whether it meets only the default suite.
+    #[serde(skip)]
+    pub is_spared: bool,
 }
 
 #[derive(Debug, Deserialize)]
@@ -73,7 +76,7 @@ impl Variant for Mutant {
     }
 
     fn stages(&self) -> Vec<Stage> {
-        stage::of_mutant(&self.file)
+        stage::of_mutant(&self.file, !self.is_spared)
     }
 }
 
@@ -125,6 +128,7 @@ impl Mutant {
                 end: place(9),
             },
             replacement: "!=".into(),
+            is_spared: false,
         }
     }
 }

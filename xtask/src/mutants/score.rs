@@ -34,6 +34,10 @@ impl Excuses {
         Ok(excuses)
     }
 
+    pub fn lists(&self, name: &str) -> bool {
+        self.survivors.contains_key(name)
+    }
+
     /// Refuses an entry that gives no reason or names no mutant.
     pub fn check_against(&self, all: &[Mutant]) -> Result<()> {
         for (name, reason) in &self.survivors {

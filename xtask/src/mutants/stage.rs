@@ -70,7 +70,7 @@ const OTHER_PARTS: [(&str, &str); 2] = [
 ];
 
 /// The stages for a mutant of this source file.
-pub fn of_mutant(source: &str) -> Vec<Stage> {
+pub fn of_mutant(source: &str, thorough: bool) -> Vec<Stage> {
     let likeliest = LIKELIEST.iter().filter(|(end, _)| source.ends_with(end));
     let mut stages: Vec<_> = (likeliest.flat_map(|(_, groups)| groups.iter()))
         .map(|group| Stage {
@@ -84,7 +84,8 @@ pub fn of_mutant(source: &str) -> Vec<Stage> {
             ..stages[0]
         });
     }
-    stages.extend([IDEAL, THOROUGH_TAG]);
+    stages.push(IDEAL);
+    stages.extend(thorough.then_some(THOROUGH_TAG));
     stages
 }
 
