@@ -113,7 +113,7 @@ fn one_hex_expectation_may_hold_replies_with_a_pause_between_them() {
         let pause = vec![Vec::new(); 10];
         Answer::Pieces([vec![reply.clone()], pause, vec![reply]].concat())
     });
-    let twice = read(1, "000100000005??03020007*2");
+    let twice = read(1, "0001000000050103020007*2");
 
     Project::on_server(&server, &case("a", &[&twice]))
         .run(&[])
