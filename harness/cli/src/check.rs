@@ -83,6 +83,7 @@ fn suite(files: &Files) -> Result<String> {
     let snapshots = missing
         .chain(orphans)
         .map(|(path, cause)| FileError::new(path.display(), cause));
+    hil_harness::Explorer::check(suite)?;
     FileError::all(snapshots.chain(suite.uncovered.iter().cloned()).collect())?;
     let (name, cases, requirements) = (
         &suite.profile.name,

@@ -9,6 +9,7 @@ mod decide;
 mod decode;
 mod doctor;
 mod eol;
+mod explore;
 mod images;
 mod init;
 mod learn;
@@ -48,6 +49,7 @@ pub use builtin::BuiltIn;
 )]
 enum Command {
     Run(run::Args),
+    Explore(explore::Args),
     Sim(sim::Args),
     Init(init::Args),
     Doctor(doctor::Args),
@@ -84,6 +86,7 @@ enum Command {
 pub fn main() -> ExitCode {
     let outcome = match Command::parse() {
         Command::Run(args) => run::run(&args),
+        Command::Explore(args) => explore::run(&args),
         Command::Sim(args) => sim::run(args),
         Command::Init(args) => init::run(&args),
         Command::Doctor(args) => doctor::run(&args),

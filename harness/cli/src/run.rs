@@ -212,10 +212,13 @@ fn rerun(args: &Args, files: &Files) -> String {
             .iter()
             .flat_map(|basis| ["--basis".to_owned(), basis.to_string()]),
     );
+    command_line("run {id} --exact", &words)
+}
+
+/// A call of `hil`, as it is typed.
+pub fn command_line(start: &str, words: &[String]) -> String {
     let options = system::command_line(words.iter().map(String::as_str));
     // xtask says how it was called, since `hil` is then on nobody's PATH.
     let program = std::env::var("HIL_COMMAND").unwrap_or_else(|_| "hil".to_owned());
-    format!("{program} run {{id}} --exact {options}")
-        .trim_end()
-        .to_owned()
+    format!("{program} {start} {options}").trim_end().to_owned()
 }

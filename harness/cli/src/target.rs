@@ -56,6 +56,15 @@ impl TargetArgs {
         words
     }
 
+    /// The seed, for random walks. It stays a virtual unit's too, if that has errors to seed.
+    pub fn share_seed(&mut self, has_file: bool) -> u64 {
+        let options = &mut self.virtual_args;
+        match has_file || options.ideal {
+            true => std::mem::take(&mut options.seed),
+            false => options.seed,
+        }
+    }
+
     /// Holds the bench of a file, or else starts the virtual one of this name.
     pub async fn take(
         &self,

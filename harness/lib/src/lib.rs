@@ -51,10 +51,13 @@ mod doctor;
 
 mod learn;
 
+mod explore;
+
 mod project;
 
 mod paths;
 
+pub use explore::{Explorer, Walk};
 pub use instrument::Operator;
 pub use learn::{Learned, Study};
 pub use link::capture::{Capture, CaptureError};

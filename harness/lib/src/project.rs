@@ -95,6 +95,19 @@ impl<'a> Loader<'a> {
         })
     }
 
+    /// The same, but a device with no cases is no error.
+    pub fn load_perhaps_empty(&self) -> Result<Project, FileError> {
+        let (bench, profile) = self.bench_and_profile()?;
+        if self.cases_of(&profile).is_ok() {
+            return self.load();
+        }
+        Ok(Project {
+            bench,
+            suite: Suite::empty(profile),
+            own_cases: None,
+        })
+    }
+
     /// Reads the bench and the profile alone.
     pub fn bench_and_profile(&self) -> Result<(Option<Bench>, Profile), FileError> {
         let read = |path| Bench::load(FileText::read(path)?);

@@ -21,6 +21,7 @@ mod deviations;
 mod devices;
 mod doctor;
 mod eol;
+mod explore;
 mod factory;
 mod faults;
 mod field_reports;

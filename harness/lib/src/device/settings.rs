@@ -262,23 +262,25 @@ impl<'a> Setup<'_, 'a> {
         self.put_in_force().await
     }
 
-    /// Stores a case's starting settings: its own, the bench's, the profile's, or the unit's.
+    /// What a case starts with for a setting: its own value, the bench's, the profile's, or the unit's.
+    pub fn starting_value(&self, name: &str, start: &Start) -> Option<String> {
+        let (bench, setting) = (self.settings.bench, &self.profile.settings[name]);
+        let given = start.settings.get(name).map(|value| bench.fill(value));
+        let baud = setting
+            .baud_of
+            .as_ref()
+            .and_then(|link| bench.links.get(link)?.baud);
+        let usual = (bench.settings.get(name).and_then(|value| value.get().ok()))
+            .or(baud.map(|baud| baud.to_string()))
+            .or(setting.default.as_ref().map(|value| value.0.clone()))
+            .or_else(|| self.settings.own.as_ref()?.0.get(name).cloned());
+        given.or(usual.filter(|_| self.may_use(setting.basis)))
+    }
+
+    /// Stores a case's starting settings.
     pub async fn store_start(&mut self, start: &Start) -> Result<(), Stop> {
-        let bench = self.settings.bench;
-        for (name, setting) in &self.profile.settings {
-            let given = start
-                .settings
-                .get(name.as_str())
-                .map(|value| bench.fill(value));
-            let baud = setting
-                .baud_of
-                .as_ref()
-                .and_then(|link| bench.links.get(link)?.baud);
-            let usual = (bench.settings.get(name).and_then(|value| value.get().ok()))
-                .or(baud.map(|baud| baud.to_string()))
-                .or(setting.default.as_ref().map(|value| value.0.clone()))
-                .or_else(|| self.settings.own.as_ref()?.0.get(name.as_str()).cloned());
-            if let Some(value) = given.or(usual.filter(|_| self.may_use(setting.basis))) {
+        for name in self.profile.settings.keys() {
+            if let Some(value) = self.starting_value(name, start) {
                 self.store(name, &value).await?;
             }
         }

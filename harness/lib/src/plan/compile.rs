@@ -22,6 +22,7 @@ use crate::text::{FileText, Mistake, Pos, unknown};
 const MAX_TRIES: u8 = 10;
 
 /// What compiling a case may look up, and add to.
+#[derive(Default)]
 pub(crate) struct Library {
     pub requirements: IndexMap<String, Requirement>,
     pub snapshots: BTreeMap<PathBuf, Arc<Snapshot>>,

@@ -32,7 +32,7 @@ fn likeness(at: Pos, described: &Described) -> Result<Likeness, Mistake> {
 }
 
 impl<'a> Compiler<'a> {
-    fn dialect(&mut self, at: Pos) -> Result<&'a Dialect, Mistake> {
+    pub fn dialect(&mut self, at: Pos) -> Result<&'a Dialect, Mistake> {
         self.require_power(at)?;
         self.need_link(MONITOR);
         let dialect = self.profile.monitor.as_ref();

@@ -3,6 +3,7 @@
 //! Compiling walks a case's steps with a [`model::Model`] of the device, so everything that depends
 //! on the mode, the scales or the switches is settled before the first relay moves.
 
+mod audit;
 mod budget;
 mod capture;
 mod choice;
@@ -19,17 +20,21 @@ mod points;
 mod reply;
 mod saved;
 pub(crate) mod shard;
+mod single;
 mod steps;
 pub(crate) mod suite;
-mod sums;
 pub(crate) mod sweep;
+pub(crate) mod sums;
 mod target;
 mod unasked;
 mod writes;
 
+pub(crate) use audit::Audit;
 pub(crate) use capture::Capture;
+pub(crate) use model::Model;
 pub(crate) use point_writes::Write;
 pub(crate) use points::{Read, Refusal, Wanted};
+pub(crate) use single::compile_alone;
 pub(crate) use target::Target;
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -198,6 +203,8 @@ pub(crate) enum Action {
         line: Regex,
         limits: Timing,
     },
+    Audit(Audit),
+    Restore(Vec<String>),
     Inputs(BTreeMap<Port, Stimulus>),
     Sweep(Box<sweep::Sweep>),
     Controls(BTreeMap<String, Level>),

@@ -1,10 +1,10 @@
 //! What the device's state should be at each step, going by its profile.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::{Channel, Scales, Start, Touches};
 use crate::spec::profile::{Dialect, LinkProfile, Profile, Setting};
-use crate::text::units::Level;
+use crate::text::units::{Level, Port};
 use crate::text::yaml::{At, Text};
 
 /// Settings and scales that differ from the profile's defaults.
@@ -12,10 +12,41 @@ use crate::text::yaml::{At, Text};
 struct Values {
     settings: BTreeMap<String, String>,
     scales: Scales,
+    /// Settings that have a factory value, which the profile does not know.
+    unknown: BTreeSet<String>,
+}
+
+impl Values {
+    fn channels(&self, profile: &Profile) -> Result<Vec<Channel>, String> {
+        let Some(analog) = profile.analog.as_ref().filter(|a| !a.modes.is_empty()) else {
+            return Ok(Vec::new());
+        };
+        let chosen = analog.mode_setting.as_ref().and_then(|name| {
+            let default = profile.default_of(name).ok()?.map(|mode| &mode.0);
+            self.settings.get(&name.value).or(default)
+        });
+        let mode = chosen.map_or_else(|| analog.widest_mode(), String::as_str);
+        let number = || analog.active(&mode.parse::<u32>().ok()?.to_string());
+        let active = analog.active(mode).or_else(number);
+        let active = active.ok_or_else(|| format!("the profile has no mode `{mode}`"))?;
+        let channel = |(port, quantity): (_, &str)| {
+            let scale = self.scales.of(port);
+            let scale = scale
+                .parse()
+                .map_err(|_| format!("the scale `{scale}` is not a number"))?;
+            Ok(Channel {
+                port,
+                quantity: quantity.to_owned(),
+                scale,
+            })
+        };
+        active.into_iter().map(channel).collect()
+    }
 }
 
 #[derive(Debug, Clone, PartialEq)]
-pub(super) struct Model {
+pub(crate) struct Model {
+    given: BTreeMap<String, String>,
     stored: Values,
     in_force: Values,
     pub controls: BTreeMap<String, Level>,
@@ -31,8 +62,10 @@ impl Model {
         let values = Values {
             settings: start.settings.clone(),
             scales: start.scales.clone(),
+            unknown: BTreeSet::new(),
         };
         Self {
+            given: start.settings.clone(),
             stored: values.clone(),
             in_force: values,
             controls: start.controls.clone(),
@@ -53,6 +86,42 @@ impl Model {
         for values in [&mut self.stored, &mut self.in_force] {
             values.settings.insert(name.to_owned(), value.to_owned());
         }
+    }
+
+    /// Gives a setting the value that the case started from.
+    pub fn restore(&mut self, name: &str, dialect: &Dialect) {
+        self.stored.unknown.remove(name);
+        match self.given.get(name) {
+            Some(value) => self.stored.settings.insert(name.to_owned(), value.clone()),
+            None => self.stored.settings.remove(name),
+        };
+        if !dialect.apply.exists() {
+            self.in_force = self.stored.clone();
+        }
+        self.paused = true;
+    }
+
+    /// What a setting's query should show, if that is known. The inner `None` is the value that the case started from.
+    pub fn stored_setting(&self, name: &str) -> Option<Option<&str>> {
+        let value = self.stored.settings.get(name).map(String::as_str);
+        (value.is_some() || !self.stored.unknown.contains(name)).then_some(value)
+    }
+
+    /// A setting's value, if the case has put one in force.
+    pub fn setting_in_force(&self, name: &str) -> Option<&str> {
+        self.in_force.settings.get(name).map(String::as_str)
+    }
+
+    /// The ports whose scales the monitor shows and takes, each with its stored scale.
+    pub fn stored_scales(&self, profile: &Profile) -> Vec<(Port, String)> {
+        let has_scales = profile.analog.as_ref().is_some_and(|it| it.scale.is_some());
+        let active = self.stored.channels(profile).unwrap_or_default();
+        let scale = |it: Channel| (it.port, self.stored.scales.of(it.port).to_owned());
+        active
+            .into_iter()
+            .filter(|_| has_scales)
+            .map(scale)
+            .collect()
     }
 
     /// Whether the switches that the device last read, and the settings in force, select this link.
@@ -99,29 +168,7 @@ impl Model {
 
     /// The active ports, in the order of a reply's registers.
     pub fn channels(&self, profile: &Profile) -> Result<Vec<Channel>, String> {
-        let Some(analog) = profile.analog.as_ref().filter(|a| !a.modes.is_empty()) else {
-            return Ok(Vec::new());
-        };
-        let chosen = analog.mode_setting.as_ref().and_then(|name| {
-            let default = profile.default_of(name).ok()?.map(|mode| &mode.0);
-            self.in_force.settings.get(&name.value).or(default)
-        });
-        let mode = chosen.map_or_else(|| analog.widest_mode(), String::as_str);
-        let number = || analog.active(&mode.parse::<u32>().ok()?.to_string());
-        let active = analog.active(mode).or_else(number);
-        let active = active.ok_or_else(|| format!("the profile has no mode `{mode}`"))?;
-        let channel = |(port, quantity): (_, &str)| {
-            let scale = self.in_force.scales.of(port);
-            let scale = scale
-                .parse()
-                .map_err(|_| format!("the scale `{scale}` is not a number"))?;
-            Ok(Channel {
-                port,
-                quantity: quantity.to_owned(),
-                scale,
-            })
-        };
-        active.into_iter().map(channel).collect()
+        self.in_force.channels(profile)
     }
 
     /// Follows a monitor command, which the case expects to be `accepted` or not.
@@ -174,6 +221,7 @@ impl Model {
             stored = Values {
                 settings: defaults.collect(),
                 scales: Scales::default(),
+                unknown: touches.settings.clone(),
             };
         }
         if accepted {

@@ -34,20 +34,10 @@ fn readable(profile: &Profile) -> Vec<Row> {
         .collect()
 }
 
-/// A register that is part writable takes the write, whatever its other bits are.
 fn read_only(profile: &Profile) -> Vec<Row> {
-    let is_locked = |point: &Point| {
-        let shares = |other: &Point| other.touches(point.table, point.address, point.last());
-        let mut open = profile.points.values().filter(|other| other.is_writable());
-        point.table.can_be_written() && !point.fragile && !point.is_writable() && !open.any(shares)
-    };
-    those(profile, is_locked)
+    those(profile, |point| profile.is_locked(point))
         .map(|(name, _)| vec![("name", name)])
         .collect()
-}
-
-fn may_try(point: &Point) -> bool {
-    point.is_writable() && !point.fragile
 }
 
 fn ranged(profile: &Profile) -> Vec<Row> {
@@ -55,12 +45,14 @@ fn ranged(profile: &Profile) -> Vec<Row> {
         let [low, high] = point.ends()?.map(|end| end.to_string());
         Some(vec![("name", name), ("low", low), ("high", high)])
     };
-    those(profile, may_try).filter_map(row).collect()
+    those(profile, Point::may_be_tried)
+        .filter_map(row)
+        .collect()
 }
 
 fn beyond(profile: &Profile) -> Vec<Row> {
     let mut rows = Vec::new();
-    for (name, point) in those(profile, may_try) {
+    for (name, point) in those(profile, Point::may_be_tried) {
         for (side, value) in ["below", "above"].into_iter().zip(point.beyond()) {
             rows.extend(value.map(|value| {
                 vec![

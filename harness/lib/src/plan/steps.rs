@@ -75,6 +75,8 @@ impl Compiler<'_> {
                 within,
                 not_before,
             } => self.await_line(line, Timing::new(*within, *not_before), at)?,
+            Kind::Check { check } => self.audit(*check, at)?,
+            Kind::Restore { restore } => self.restore(restore, at)?,
             Kind::Inputs { inputs: given } => {
                 let inputs = inputs(given, self.profile)?;
                 self.needs.ports.extend(inputs.keys());

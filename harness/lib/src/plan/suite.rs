@@ -4,7 +4,6 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::path::{Path, PathBuf};
 
 use hil_report::{Basis, Requirement};
-use indexmap::IndexMap;
 use ring::digest::{self, SHA256};
 
 use super::compile::Library;
@@ -86,6 +85,21 @@ fn is_requirements(path: &Path) -> bool {
 }
 
 impl Suite {
+    pub(crate) fn empty(profile: Profile) -> Self {
+        let hash = digest::digest(&SHA256, profile.source.text.as_bytes());
+        Self {
+            profile,
+            cases: Vec::new(),
+            requirements: Vec::new(),
+            sha256: hex::encode(hash),
+            missing_snapshots: Vec::new(),
+            orphans: Vec::new(),
+            uncovered: Vec::new(),
+            open_parameters: BTreeSet::new(),
+            stray_deviations: Vec::new(),
+        }
+    }
+
     /// Loads one case file, or every one below a folder.
     pub fn load(profile: Profile, path: &Path) -> Result<Self, FileError> {
         Self::load_over(profile, None, path)
@@ -126,10 +140,7 @@ impl Suite {
 
         let mut loader = Loader {
             profile: &profile,
-            library: Library {
-                requirements: IndexMap::new(),
-                snapshots: BTreeMap::new(),
-            },
+            library: Library::default(),
             hash: digest::Context::new(&SHA256),
             cases: Vec::new(),
             ids: HashMap::new(),

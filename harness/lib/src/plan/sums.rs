@@ -28,7 +28,7 @@ fn dropped(at: Pos, unknown: Unknown) -> Dropped {
 }
 
 /// Hands `each` every scalar, map keys aside, until one fails.
-fn scalars<E>(
+pub(crate) fn scalars<E>(
     node: &mut Node,
     each: &mut impl FnMut(&mut String, Pos) -> Result<(), E>,
 ) -> Result<(), E> {

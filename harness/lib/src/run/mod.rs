@@ -7,6 +7,7 @@
 //! ```
 
 mod aftermath;
+mod audit;
 mod capture;
 mod choice;
 mod context;

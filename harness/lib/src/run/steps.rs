@@ -4,7 +4,7 @@ use tokio::time::{Instant, sleep};
 
 use super::context::Context;
 use super::{
-    capture, dialogue, exchange, network, point_writes, points, power_cuts, silence, sweep,
+    audit, capture, dialogue, exchange, network, point_writes, points, power_cuts, silence, sweep,
 };
 use crate::device::Activity;
 use crate::link::stop::{Blame, Stop};
@@ -20,6 +20,7 @@ fn activity(action: &Action) -> Activity {
         }
         Action::ReadPoint(_) | Action::WritePoint(_) | Action::Sweep(_) => Activity::Requests,
         Action::Command { .. } | Action::Type { .. } | Action::PowerCuts(_) => Activity::Monitor,
+        Action::Audit(_) | Action::Restore(_) => Activity::Monitor,
         Action::Inputs(_) | Action::Controls(_) | Action::Press { .. } | Action::Sender(_) => {
             Activity::Instruments
         }
@@ -87,6 +88,8 @@ async fn step(cx: &mut Context<'_, '_>, action: &Action, next: Option<&Step>) ->
         }
         Action::Type { keys, output } => dialogue::keystrokes(cx, keys, output.as_ref()).await?,
         Action::Await { line, limits } => dialogue::await_line(cx, line, *limits).await?,
+        Action::Audit(due) => audit::audit(cx, due).await?,
+        Action::Restore(names) => audit::restore(cx, names).await?,
         Action::Inputs(inputs) => device.rig.apply(inputs).await?,
         Action::Sweep(plan) => sweep::sweep(cx, plan).await?,
         Action::Controls(controls) => {

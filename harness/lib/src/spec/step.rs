@@ -48,6 +48,14 @@ pub(crate) enum Kind {
         /// The shortest wait.
         not_before: Option<Time>,
     },
+    Check {
+        /// Holds every stored setting, and every scale that can be shown, to what the case has set.
+        check: Checked,
+    },
+    Restore {
+        /// Stores the values that these settings had at the start of the case.
+        restore: Vec<At<String>>,
+    },
     Inputs {
         /// Sets stimuli.
         inputs: Inputs,
@@ -217,6 +225,14 @@ pub(crate) struct CutPower {
     pub times: At<u32>,
     /// The settings to take in turn, each with two values as its query shows them. It ends at the first.
     pub settings: At<indexmap::IndexMap<At<String>, At<Vec<Text>>>>,
+}
+
+/// What a `check` step looks at.
+#[derive(Debug, Clone, Copy, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Checked {
+    /// The settings behind the monitor.
+    Settings,
 }
 
 /// What to do with the power.

@@ -29,7 +29,7 @@ pub struct Console {
 
 impl Console {
     /// A console on standard output. It is live on a terminal unless `CI` is set, and then coloured
-    /// unless `NO_COLOR` is.
+    /// unless `NO_COLOR` is. With a total of 0, the count of cases is left open.
     pub fn new(total_cases: usize) -> Self {
         let set = |name| env::var_os(name).is_some_and(|value| !value.is_empty());
         let dumb = env::var_os("TERM").is_some_and(|term| term == "dumb");
@@ -58,7 +58,7 @@ impl Console {
     /// Says what is tested, and on which bench.
     pub fn run_started(&mut self, run: &Run) {
         self.print(&summary::opening(run, self.total_cases));
-        if self.live {
+        if self.live && self.total_cases > 0 {
             // A bar that indicatif hides, as it does without TERM, would leave passes unreported.
             self.bar = Some(progress_bar(self.total_cases)).filter(|bar| !bar.is_hidden());
         }
@@ -109,6 +109,12 @@ impl Console {
             }
         };
         self.print(&text);
+    }
+
+    /// Says what is going on between cases.
+    pub fn remark(&mut self, text: &str) {
+        let lines: Vec<_> = text.lines().map(printable).collect();
+        self.print(&format!("{}{}\n\n", self.gap(), lines.join("\n")));
     }
 
     /// Prints the summary. `reports_dir` is where the reports are, if they were written.

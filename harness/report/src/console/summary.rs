@@ -37,10 +37,11 @@ impl Run {
 }
 
 pub(super) fn opening(run: &Run, total_cases: usize) -> String {
+    let cases = (total_cases > 0).then(|| count(total_cases, "case") + " for ");
     let mut text = format!(
-        "hil {}: {} for {} on {}\n",
+        "hil {}: {}{} on {}\n",
         printable(&run.hil_version),
-        count(total_cases, "case"),
+        cases.unwrap_or_default(),
         printable(&run.device),
         run.bench.title(),
     );

@@ -42,6 +42,8 @@ pub enum Bug {
     LacksWrites,
     /// A write shows only after two more reads.
     AppliesLate,
+    /// A write to the alarm level goes to the ratio too, if the write before it was refused.
+    SpillsAfterARefusal,
 }
 
 pub struct State {
@@ -51,6 +53,7 @@ pub struct State {
     pub writes: Vec<Vec<u8>>,
     /// Each write that is still to show: the reads until then, its address and its value.
     late: Vec<(u8, u16, u16)>,
+    has_refused: bool,
 }
 
 pub struct Meter {
@@ -94,6 +97,7 @@ impl State {
             values: each.collect(),
             writes: Vec::new(),
             late: Vec::new(),
+            has_refused: false,
         }
     }
 
@@ -104,7 +108,10 @@ impl State {
         self.late.iter_mut().for_each(|late| late.0 -= 1);
         // The energy counts up.
         self.values.entry((4, 5)).and_modify(|count| *count += 1);
-        let addresses = (0..word(&pdu[3..])).map(|index| word(&pdu[1..]) + index);
+        if !(1..=125).contains(&word(&pdu[3..])) {
+            return Err(3);
+        }
+        let addresses = (0..word(&pdu[3..])).map(|index| word(&pdu[1..]).saturating_add(index));
         let value = |address| {
             self.values
                 .get(&(pdu[0], address))
@@ -148,6 +155,10 @@ impl State {
                     .zip(data.chunks(2).map(word)),
             );
         }
+        let follows_a_refusal = std::mem::replace(&mut self.has_refused, refusal.is_some());
+        if bug == Bug::SpillsAfterARefusal && follows_a_refusal && (address, refusal) == (1, None) {
+            self.values.insert((3, 0), 77);
+        }
         refusal.map_or(Ok(pdu[..5].to_vec()), Err)
     }
 }
@@ -159,6 +170,7 @@ impl Meter {
         let server = Server::start(move |request, _| {
             let (mut state, pdu) = (shared.lock().unwrap(), &request[7..]);
             let reply = match pdu[0] {
+                _ if request[2..4] != [0, 0] => return Answer::Nothing,
                 1..=4 => state.read(pdu, bug),
                 5 | 6 | 16 => state.write(pdu, bug),
                 _ => Err(1),

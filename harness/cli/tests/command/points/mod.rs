@@ -1,5 +1,6 @@
 //! Points: reading and writing them, putting them back, and the suite that follows from a register table.
 
+mod exploring;
 mod meter;
 mod outside;
 mod putting_back;

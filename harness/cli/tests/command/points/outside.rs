@@ -6,6 +6,7 @@ use std::process::{Command, Stdio};
 use hil_report::Verdict::Pass;
 use rstest::rstest;
 
+use super::meter::PROFILE_FILE;
 use super::suite::{CASES, from_table};
 use crate::support::BENCH;
 
@@ -65,8 +66,26 @@ fn pymodbus_passes(#[case] link: &str, #[case] framer: &str) {
         project.run(&["::points::"]),
         project.run(&["--cases", "cases/meter"]),
     );
+    // It answers a quantity of 0 as function 0x80, and any protocol id.
+    let known = "known-deviations:
+  reads::*: { breaks: PDU-03, reason: it does not refuse a quantity of 0 }
+  tcp::*: { breaks: TCP-02, reason: it does not look at the protocol id }
+";
+    let walks = ["explore", "--bench", BENCH, "--seed", "1", "--walks", "3"];
+    let found = project.hil(&walks);
+    project.edit(
+        PROFILE_FILE,
+        "# functions: [3, 4, 6, 16]",
+        "functions: [1, 3, 4, 5, 6, 16]",
+    );
+    project.write(PROFILE_FILE, &(project.read(PROFILE_FILE) + known));
+    let explored = project.hil(&walks);
     server.kill().and_then(|()| server.wait()).unwrap();
 
     suite.verdicts(&[Pass; CASES]);
     own.verdicts(&[Pass; 4]);
+    found.exits(1).says("These steps are enough");
+    explored
+        .verdicts(&[Pass; 3])
+        .says("leave out steps that cover PDU-03");
 }

@@ -76,7 +76,7 @@ impl Dial {
 
 impl LinkProfile {
     /// The switches behind its address and its baud rate.
-    fn dialled(&self) -> impl Iterator<Item = &At<String>> {
+    pub(crate) fn dialled(&self) -> impl Iterator<Item = &At<String>> {
         let dials = self.address_switches.iter().chain(&self.baud_switches);
         dials.flat_map(|dial| dial.weights.keys())
     }

@@ -5,6 +5,7 @@ mod controls;
 mod deviations;
 mod dialect;
 mod effect;
+mod explore;
 mod extend;
 mod identity;
 mod monitor;
@@ -110,6 +111,9 @@ pub struct Profile {
     pub(crate) storage: Option<storage::Storage>,
     /// Its analog inputs.
     pub analog: Option<Analog>,
+    /// What `hil explore` draws from.
+    #[serde(default)]
+    pub(crate) explore: explore::Exploring,
     /// The file that this was read from.
     #[serde(skip)]
     pub source: FileText,
@@ -164,7 +168,7 @@ pub struct LinkProfile {
     pub keeps_connection: bool,
     /// How many ports are active in the device's default mode.
     #[serde(skip)]
-    usual_ports: Option<usize>,
+    pub(crate) usual_ports: Option<usize>,
 }
 
 fn milliseconds<const N: u64>() -> Time {
@@ -218,6 +222,7 @@ impl Profile {
             PointSetting::take_all(&mut root).map_err(|mistake| source.blame(mistake))?;
         let mut profile: Self = root.read_file().map_err(|mistake| source.blame(mistake))?;
         profile.point_settings = in_points;
+        profile.explore.written = root.take("explore");
         let declared = base.as_ref().map(|base| &base.parameters);
         profile.parameters = Parameters::parse(&profile.written_parameters, declared)
             .map_err(|mistake| source.blame(mistake))?;
@@ -287,6 +292,7 @@ impl Profile {
             links.try_for_each(|link| self.link(link).map(drop))?;
         }
         self.check_effects()?;
+        self.explore.check(self)?;
         self.analog
             .as_ref()
             .map_or(Ok(()), |analog| analog.check(self))

@@ -140,7 +140,7 @@ impl Point {
     }
 
     fn count(&self, raw: Number, number: Number) -> Result<i128, String> {
-        let (counts, step) = (self.counts(), self.scale.unwrap_or(Number::ONE).abs());
+        let (counts, step) = (self.counts(), self.resolution());
         match raw.whole() {
             Some(count) if counts.contains(&count) => Ok(count),
             Some(_) => {

@@ -69,7 +69,7 @@ impl Point {
         };
         let step = match self.is_float() {
             true => (high - low) / Number::Whole(100),
-            false => self.scale.unwrap_or(Number::ONE).abs(),
+            false => self.resolution(),
         };
         [low - step, high + step].map(|value| {
             let held = self.number(&self.with_number(value, &[]).ok()?);

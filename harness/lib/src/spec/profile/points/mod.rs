@@ -114,6 +114,30 @@ impl Point {
         self.table.can_be_written() && self.access != Some(Access::Read)
     }
 
+    /// Whether the suite and a walk may write it, and read it back.
+    pub fn may_be_tried(&self) -> bool {
+        self.is_readable() && self.is_writable() && !self.fragile
+    }
+
+    /// Whether a write to one of the two changes the other.
+    pub fn overlaps(&self, other: &Self) -> bool {
+        let is_apart = |(a, b): (Bits, Bits)| {
+            let same_registers = (self.address, self.size()) == (other.address, other.size());
+            same_registers && (a.first + a.count <= b.first || b.first + b.count <= a.first)
+        };
+        self.touches(other.table, other.address, other.last())
+            && !self.bits.zip(other.bits).is_some_and(is_apart)
+    }
+
+    pub fn follows_a_stimulus(&self) -> bool {
+        self.measures.is_some()
+    }
+
+    /// The step between two of an integer's values.
+    pub fn resolution(&self) -> Number {
+        self.scale.unwrap_or(Number::ONE).abs()
+    }
+
     /// Its `range`, as limits.
     pub fn valid(&self) -> Result<Limits, Mistake> {
         let Some(text) = &self.written_range else {
@@ -227,6 +251,13 @@ impl Profile {
     pub(crate) fn point(&self, name: &At<String>) -> Result<&Point, Mistake> {
         let point = self.points.get(name);
         point.ok_or_else(|| name.at.mistake(unknown("point", name, self.points.keys())))
+    }
+
+    /// Whether a point must refuse a write. A register that is part writable takes it, whatever its other bits are.
+    pub(crate) fn is_locked(&self, point: &Point) -> bool {
+        let shares = |other: &Point| other.touches(point.table, point.address, point.last());
+        let mut open = self.points.values().filter(|other| other.is_writable());
+        point.table.can_be_written() && !point.fragile && !point.is_writable() && !open.any(shares)
     }
 
     pub(super) fn check_points(&self) -> Result<(), Mistake> {

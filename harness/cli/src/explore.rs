@@ -1,0 +1,246 @@
+//! `hil explore`: random walks against the profile's model, until one fails or the time is up.
+
+use std::hash::{BuildHasher, RandomState};
+use std::path::{Path, PathBuf};
+use std::pin::{Pin, pin};
+use std::process::ExitCode;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use anyhow::{Result, bail, ensure};
+use clap::builder::Resettable;
+use hil_harness::units::Time;
+use hil_harness::{Explorer, Job, Observer, Options, Walk};
+use hil_report::{Basis, Case, Console, Run, Verdict};
+
+use crate::project::{Files, basis_parser};
+use crate::run::{interrupt, publish, publish_error};
+use crate::target::TargetArgs;
+
+/// The most walks in a run.
+const MAX_WALKS: u32 = 50_000;
+/// How many walks that pass keep their frames and readings in the record. A seed gives the others again.
+const KEPT_WHOLE: u32 = 20;
+/// How long a failure is cut down for.
+const PATIENCE: Duration = Duration::from_secs(120);
+
+/// Try random sequences of steps, and cut a failure down to a short case file
+///
+/// Each sequence, called a walk, changes settings, restarts the device, moves its inputs, and sends valid and spoilt
+/// requests, as far as the profile and the bench allow. After each step the device must show what the profile predicts.
+#[derive(Debug, clap::Args)]
+#[command(mut_arg("seed", |seed| seed
+    .help("Decides the walks, and a virtual unit's errors [default: a new one each time]")
+    .default_value(new_seed())
+    .hide_default_value(true)
+    .conflicts_with(Resettable::Reset)))]
+pub struct Args {
+    /// How long to go on starting walks
+    #[arg(long = "for", value_name = "TIME", default_value = "1 min")]
+    time: Time,
+    /// Stop after this many walks, however long they take
+    #[arg(long, value_name = "N", conflicts_with = "time", value_parser = clap::value_parser!(u32).range(1..=MAX_WALKS.into()))]
+    walks: Option<u32>,
+    /// The bench: sim, qemu, a file, or the name of one in fixtures/benches [default: sim]
+    #[arg(long, value_name = "NAME|FILE")]
+    bench: Option<String>,
+    /// The device: a profile's name or file [default: the bench's, or mcm]
+    #[arg(long, value_name = "NAME|FILE")]
+    device: Option<String>,
+    /// Take only the steps that rest on this basis or a stronger one
+    #[arg(long, value_parser = basis_parser())]
+    basis: Option<Basis>,
+    /// Where the reports go. The case files of a failure go into its folder `explore`
+    #[arg(long, value_name = "DIR", default_value = "reports")]
+    reports: PathBuf,
+    #[command(flatten)]
+    target: TargetArgs,
+}
+
+/// Short enough to type.
+fn new_seed() -> &'static str {
+    let random = RandomState::new().hash_one(());
+    (random % 1_000_000 + 1).to_string().leak()
+}
+
+pub fn run(args: &Args) -> Result<ExitCode> {
+    hil_report::clear(&args.reports)?;
+    let runtime = tokio::runtime::Builder::new_current_thread()
+        .enable_all()
+        .build()?;
+    let mut console = Console::new(0);
+    match runtime.block_on(explore(args, &mut console)) {
+        Ok(run) => Ok(publish(run, &mut console, &args.reports)),
+        Err(error) => {
+            let device = args.device.as_deref().unwrap_or("unknown");
+            Err(publish_error(error, device, &args.reports))
+        }
+    }
+}
+
+/// Tells the console of the first walk's bench, and of every verdict.
+struct Progress<'a> {
+    console: &'a mut Console,
+    is_first: bool,
+}
+
+impl Observer for Progress<'_> {
+    fn run_started(&mut self, run: &Run) {
+        if std::mem::take(&mut self.is_first) {
+            self.console.run_started(run);
+        }
+    }
+
+    fn case_finished(&mut self, case: &Case) {
+        self.console.case_finished(case);
+    }
+}
+
+async fn explore(args: &Args, console: &mut Console) -> Result<Run> {
+    let files = Files {
+        bench: args.bench.clone(),
+        device: args.device.clone(),
+        cases: None,
+    };
+    let project = files.loader()?.load_perhaps_empty()?;
+    let (suite, file) = (&project.suite, project.bench.clone());
+    Explorer::check(suite)?;
+    let mut target_args = args.target.clone();
+    let seed = target_args.share_seed(file.is_some());
+    let mut interrupt = pin!(interrupt()?);
+    let target = tokio::select! {
+        target = target_args.take(file, files.virtual_bench(), &suite.profile) => target?,
+        () = &mut interrupt => bail!("interrupted while waiting for the bench"),
+    };
+    let folder = folder(&args.reports);
+    let explorer = Explorer::new(suite, &target.bench, args.basis, &folder)?;
+    ensure!(
+        explorer.has_work(),
+        "a walk has nothing to check on this bench: `{}` needs `points`, `explore.steps`, or settings and their monitor",
+        suite.profile.name
+    );
+
+    let mut options = Options::default();
+    options.basis = args.basis;
+    options.operator = Some(Arc::new(crate::operator::Terminal));
+    options.image.clone_from(&target.image);
+    let mut words = files.arguments();
+    words.extend(target_args.arguments());
+    words.extend(
+        args.basis
+            .iter()
+            .flat_map(|it| ["--basis".to_owned(), it.to_string()]),
+    );
+    let mut bench = target.bench.clone();
+    let mut progress = Progress {
+        console,
+        is_first: true,
+    };
+    let (began, mut whole) = (Instant::now(), None::<Run>);
+    let mut number = 0;
+    let mut run = loop {
+        number += 1;
+        let walk = explorer.walk(seed, number)?;
+        options.rerun = rerun(&walk.file.name, &words);
+        let job = Job {
+            suite,
+            cases: &[&walk.case],
+            bench: &bench,
+            options: &options,
+        };
+        let mut one = job.run(&mut progress, interrupt.as_mut()).await;
+        let verdict = one.cases.first().map(|case| case.verdict);
+        if verdict.is_some_and(Verdict::is_failure) || verdict == Some(Verdict::Marginal) {
+            let failed = (&explorer, &walk, &words[..]);
+            pursue(failed, job, &mut one, progress.console, interrupt.as_mut()).await;
+        } else if number > KEPT_WHOLE {
+            one.actions.clear();
+            for case in &mut one.cases {
+                (case.exchanges, case.measurements, case.actions) = Default::default();
+            }
+        }
+        let is_clean = verdict == Some(Verdict::Pass) && one.errors.is_empty();
+        match &mut whole {
+            Some(whole) => whole.add_round(one),
+            None => whole = Some(one),
+        }
+        // The unit is flashed once.
+        bench.flash = None;
+        let is_done = match args.walks {
+            Some(walks) => number >= walks,
+            None => number >= MAX_WALKS || began.elapsed() >= args.time.0,
+        };
+        if let Some(run) = whole.take_if(|_| is_done || !is_clean) {
+            break run;
+        }
+    };
+    // A walk covers no requirement in full.
+    run.requirements.clear();
+    run.conclude();
+    run.notes.extend(left_out(&explorer));
+    let mut again = files.arguments();
+    again.extend(
+        args.basis
+            .iter()
+            .flat_map(|it| ["--basis".to_owned(), it.to_string()]),
+    );
+    target_args.virtual_args.seed = 0;
+    again.extend(target_args.arguments());
+    again.extend(["--seed", &seed.to_string(), "--walks", &number.to_string()].map(String::from));
+    let again = crate::run::command_line("explore", &again);
+    run.notes.push(format!("to repeat these walks: {again}"));
+    Ok(run)
+}
+
+pub fn left_out(explorer: &Explorer<'_>) -> impl Iterator<Item = String> {
+    let each = explorer.left_out().iter();
+    each.map(|what| format!("the walks leave out {what}"))
+}
+
+/// The command that runs a case file as this run does. `words` are its other options.
+fn rerun(file: &str, words: &[String]) -> String {
+    let own = ["--cases".to_owned(), file.to_owned()];
+    crate::run::command_line("run", &[&own, words].concat())
+}
+
+/// Writes the file of a walk that has not passed in `run`. If the device is to blame, it also cuts
+/// the walk down, writes that one, and adds its steps to the failure.
+pub async fn pursue(
+    (explorer, walk, words): (&Explorer<'_>, &Walk, &[String]),
+    job: Job<'_>,
+    run: &mut Run,
+    console: &mut Console,
+    interrupt: Pin<&mut impl Future<Output = ()>>,
+) {
+    let save = |walk: &Walk| walk.save().err().map(|error| error.cause().to_owned());
+    run.errors.extend(save(walk));
+    let failure = run.cases.iter().find(|case| case.id == walk.case.id);
+    let failure = failure.filter(|case| case.verdict == Verdict::Fail);
+    let Some(failure) = failure.filter(|_| run.errors.is_empty() && !job.options.fail_fast) else {
+        return;
+    };
+    console.remark("Looking for a shorter case that fails in the same way.");
+    let (short, mut tries) = explorer
+        .shrink((walk, failure), job, PATIENCE, interrupt)
+        .await;
+    let failed = run.cases.iter_mut().find(|case| case.id == walk.case.id);
+    if let Some(((short, again), problem)) = short.zip(failed.and_then(|it| it.problem.as_mut())) {
+        tries.errors.extend(save(&short));
+        problem.rerun = rerun(&short.file.name, words);
+        let message = again.headline().unwrap_or_default();
+        let text = format!("{}\n{message}", short.listing());
+        console.remark(&format!(
+            "These steps are enough:\n\n{}\n\nThey give: {message}\nTo repeat them: {}",
+            short.listing(),
+            problem.rerun
+        ));
+        let label = "shortest".to_owned();
+        problem.details.push(hil_report::Detail { label, text });
+    }
+    run.add_round(tries);
+}
+
+/// Where the files of a run's failed walks go.
+pub fn folder(reports: &Path) -> PathBuf {
+    reports.join("explore")
+}

@@ -1,0 +1,59 @@
+//! `hil explore`, from a device's points alone.
+
+use hil_report::Verdict::{Fail, Pass};
+use pretty_assertions::assert_eq;
+
+use super::meter::{Bug, Meter};
+use super::suite::from_table;
+use crate::support::{BENCH, Outcome, Project};
+
+fn explore(project: &Project, walks: &str) -> Outcome {
+    project.hil(&["explore", "--bench", BENCH, "--seed", "1", "--walks", walks])
+}
+
+#[test]
+fn a_good_meter_passes_and_is_left_as_it_was_found() {
+    let (project, meter) = (from_table(), Meter::start(Bug::None));
+    meter.connect(&project);
+
+    explore(&project, "3")
+        .verdicts(&[Pass; 3])
+        .says("leave out writes to relay, flags");
+
+    assert!(!meter.writes().is_empty() && meter.is_as_found());
+}
+
+#[test]
+fn nothing_is_written_unless_the_bench_allows_it() {
+    let (project, meter) = (from_table(), Meter::start(Bug::None));
+    meter.connect(&project);
+    project.edit(BENCH, "allow: [write]\n", "");
+
+    explore(&project, "1")
+        .verdicts(&[Pass])
+        .says("does not allow `write`");
+
+    assert!(meter.writes().is_empty());
+}
+
+#[test]
+fn a_write_that_changes_another_point_is_found_and_cut_down() {
+    let (project, meter) = (from_table(), Meter::start(Bug::SpillsAfterARefusal));
+    meter.connect(&project);
+
+    let walks = explore(&project, "20");
+
+    walks.exits(1).says("ct-ratio reads 77");
+    let failed = walks.report().cases.last().unwrap();
+    let rerun = &failed.problem.as_ref().unwrap().rerun;
+    let file = rerun.split(' ').nth(3).unwrap();
+    let writes = project.read(file).matches("{ write:").count();
+    assert!((2..=3).contains(&writes), "{}", project.read(file));
+    assert_eq!(rerun, &format!("hil run --cases {file} --bench {BENCH}"));
+    let again = Meter::start(Bug::SpillsAfterARefusal);
+    again.connect(&project);
+    project.run(&["--cases", file]).verdicts(&[Fail]);
+    let good = Meter::start(Bug::None);
+    good.connect(&project);
+    project.run(&["--cases", file]).verdicts(&[Pass]);
+}
