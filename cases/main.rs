@@ -19,6 +19,10 @@ fn root() -> PathBuf {
 
 fn run_alone(id: &str) -> Result<(), Failed> {
     let (device, _) = id.split_once("::").ok_or("not the id of a case")?;
+    // Reading the whole suite would take longer than most cases do.
+    let group = id.split("::").nth(1).unwrap_or_default();
+    let file = format!("cases/{device}/{group}.yaml");
+    let own_file = root().join(&file).is_file().then_some(["--cases", &file]);
     let reports = tempfile::tempdir()?;
     let output = Command::new(env!("CARGO_BIN_EXE_hil"))
         .args([
@@ -31,6 +35,7 @@ fn run_alone(id: &str) -> Result<(), Failed> {
             "--reports",
         ])
         .arg(reports.path())
+        .args(own_file.into_iter().flatten())
         .current_dir(root())
         .output()?;
     match output.status.success() {

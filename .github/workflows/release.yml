@@ -37,7 +37,7 @@ jobs:
       - name: Flash and test
         # Less than the job's, so that a bench that hangs leaves time for the steps below.
         timeout-minutes: 60
-        run: exec cargo xtask hil --bench "$BENCH" --reports reports/release
+        run: exec cargo xtask hil --thorough --bench "$BENCH" --reports reports/release
       - name: Pack
         if: ${{ !cancelled() && steps.build.outcome == 'success' }}
         run: cargo xtask dist --reports reports/release

@@ -41,7 +41,7 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Result<()> {
     let out = args.out.clone().unwrap_or(root().join("target/dist"));
-    let (archive, outcome) = make(&args.boards, &args.reports, &out)?;
+    let (archive, outcome) = make(&args.boards, &args.reports, None, &out)?;
     println!("{}", archive.display());
     ensure!(
         outcome == Outcome::Passed,
@@ -50,7 +50,13 @@ pub fn run(args: &Args) -> Result<()> {
     Ok(())
 }
 
-fn make(boards: &[Board], reports: &[PathBuf], out: &Path) -> Result<(PathBuf, Outcome)> {
+/// Packs the `hil` that is `built`, or else an optimised one.
+fn make(
+    boards: &[Board],
+    reports: &[PathBuf],
+    built: Option<PathBuf>,
+    out: &Path,
+) -> Result<(PathBuf, Outcome)> {
     let boards = if boards.is_empty() {
         &Board::ALL
     } else {
@@ -59,20 +65,13 @@ fn make(boards: &[Board], reports: &[PathBuf], out: &Path) -> Result<(PathBuf, O
     build::run(boards)?;
     let images: Vec<_> = boards.iter().map(|board| board.image()).collect();
     let hil = || {
-        forget_release_build()?;
-        // `cargo install` builds the one package too, so the two share every dependency.
+        if let Some(built) = built {
+            return Ok(built);
+        }
         cargo("build --release --locked --package hil --target-dir target").run()?;
         Ok(root().join("target/release/hil"))
     };
     pack(root(), &images, reports, hil, out)
-}
-
-/// Removes the release build of this workspace's crates, and keeps their dependencies.
-///
-/// Cargo gives a crate the same name in `target` whether it came from the checkout or from
-/// `cargo install --git`, and takes the one's build, however old, for the other's.
-fn forget_release_build() -> Result<()> {
-    cargo("clean --quiet --release --workspace --target-dir target").run()
 }
 
 /// Writes the archive into `out`. `hil` is built last, so that a refusal comes quickly.

@@ -87,7 +87,7 @@ pub fn run() -> Result<()> {
     let host_steps = host_steps().into_iter().chain(crate::fuzz::lints());
     let host_steps = host_steps.chain(virtual_time_steps());
     let host_steps = host_steps.map(|(name, command)| (name.to_owned(), command));
-    // Last, since it packs the images and makes the only release build.
+    // Last, since it packs the images.
     let installed = [("installed hil".to_owned(), cargo("xtask check-install"))];
     for (name, mut command) in host_steps.chain(image_steps()?).chain(installed) {
         eprintln!("==> {name}");

@@ -11,12 +11,12 @@ use crate::shell::{Run, cargo, command, root};
 
 /// A few seconds of cases that use the built-in profile, snapshots and firmware, on every link.
 const QUICK: &str = "mcm::samples::";
-/// The largest crates. Optimising them takes minutes, and the archive's `hil` is optimised anyway.
-const UNOPTIMISED: [&str; 4] = ["hil", "hil-harness", "hil-line", "hil-records"];
+/// Apart from the checkout's own builds: cargo gives a crate the same name there, wherever it came from.
+const BUILD: &str = "--target-dir target/check-install";
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// Run the whole built-in suite, not only a few of its cases
+    /// Pack an optimised `hil`, as a release does, and run the whole built-in suite
     #[arg(long)]
     full: bool,
     /// Pack only this board's image; may be repeated [default: all]
@@ -34,8 +34,10 @@ pub fn run(args: &Args) -> Result<()> {
 
     let hil = from_git(&folder("git")?).context("cargo install --git")?;
     runs_the_suite(&hil, &folder("a project")?, filter).context("hil from cargo install")?;
-    // Second, so that target/release/hil is left as the checkout's own.
-    let hil = from_archive(&folder("archive")?, &args.boards).context("the archive")?;
+    let (out, boards) = (folder("archive")?, &args.boards);
+    // Optimising takes several minutes, and changes nothing about what is packed or where it looks.
+    let (archive, _) = super::make(boards, &[], (!args.full).then_some(hil), &out)?;
+    let hil = unpack(&archive, &out).context("the archive")?;
     runs_the_suite(&hil, &folder("another project")?, filter).context("hil from the archive")
 }
 
@@ -64,17 +66,17 @@ fn from_git(prefix: &Path) -> Result<PathBuf> {
         }
         git.args(args.split(' ')).run()?;
     }
-    super::forget_release_build()?;
-    let installed = without_git_settings(cargo("install hil --locked --target-dir target --root"))
-        .arg(prefix)
-        .args(
-            UNOPTIMISED.map(|name| format!("--config=profile.release.package.{name}.opt-level=0")),
-        )
-        .arg("--git")
-        .arg(format!("file://{}", repository.display()))
-        .run();
-    super::forget_release_build()?;
-    installed.map(|()| prefix.join("bin/hil"))
+    // Cargo takes the build of an earlier snapshot, however old, for this one's.
+    cargo(&format!("clean --quiet --workspace {BUILD}")).run()?;
+    without_git_settings(cargo(&format!(
+        "install hil --debug --locked {BUILD} --root"
+    )))
+    .arg(prefix)
+    .arg("--git")
+    .arg(format!("file://{}", repository.display()))
+    .env("CARGO_INCREMENTAL", "0")
+    .run()?;
+    Ok(prefix.join("bin/hil"))
 }
 
 /// A hook that runs the tests has variables that point git at the checkout's own index.
@@ -91,8 +93,7 @@ fn without_git_settings(mut command: Command) -> Command {
     command
 }
 
-fn from_archive(folder: &Path, boards: &[Board]) -> Result<PathBuf> {
-    let (archive, _) = super::make(boards, &[], folder)?;
+fn unpack(archive: &Path, folder: &Path) -> Result<PathBuf> {
     command("tar")
         .current_dir(folder)
         .args(["--extract", "--strip-components=1", "--file"])
