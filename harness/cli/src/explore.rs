@@ -11,12 +11,14 @@ use anyhow::{Result, bail, ensure};
 use clap::builder::Resettable;
 use hil_harness::units::Time;
 use hil_harness::{Explorer, Job, Observer, Options, Walk};
-use hil_report::{Basis, Case, Console, Run, Verdict};
+use hil_report::{Basis, Case, Console, Problem, Run, Verdict};
 
 use crate::project::{Files, basis_parser};
 use crate::run::{interrupt, publish, publish_error};
 use crate::target::TargetArgs;
 
+pub const NO_WORK: &str = "there is nothing for a walk to check on this bench; \
+    the profile needs `points`, `explore.steps`, or settings and their monitor";
 /// The most walks in a run.
 const MAX_WALKS: u32 = 50_000;
 /// How many walks that pass keep their frames and readings in the record. A seed gives the others again.
@@ -114,23 +116,13 @@ async fn explore(args: &Args, console: &mut Console) -> Result<Run> {
     };
     let folder = folder(&args.reports);
     let explorer = Explorer::new(suite, &target.bench, args.basis, &folder)?;
-    ensure!(
-        explorer.has_work(),
-        "a walk has nothing to check on this bench: `{}` needs `points`, `explore.steps`, or settings and their monitor",
-        suite.profile.name
-    );
+    ensure!(explorer.has_work(), NO_WORK);
 
     let mut options = Options::default();
     options.basis = args.basis;
     options.operator = Some(Arc::new(crate::operator::Terminal));
     options.image.clone_from(&target.image);
-    let mut words = files.arguments();
-    words.extend(target_args.arguments());
-    words.extend(
-        args.basis
-            .iter()
-            .flat_map(|it| ["--basis".to_owned(), it.to_string()]),
-    );
+    let words = crate::run::options(&files, &target_args, args.basis);
     let mut bench = target.bench.clone();
     let mut progress = Progress {
         console,
@@ -151,8 +143,9 @@ async fn explore(args: &Args, console: &mut Console) -> Result<Run> {
         let mut one = job.run(&mut progress, interrupt.as_mut()).await;
         let verdict = one.cases.first().map(|case| case.verdict);
         if verdict.is_some_and(Verdict::is_failure) || verdict == Some(Verdict::Marginal) {
+            keep(&walk, &words, &mut one);
             let failed = (&explorer, &walk, &words[..]);
-            pursue(failed, job, &mut one, progress.console, interrupt.as_mut()).await;
+            cut_down(failed, job, &mut one, progress.console, interrupt.as_mut()).await;
         } else if number > KEPT_WHOLE {
             one.actions.clear();
             for case in &mut one.cases {
@@ -178,14 +171,8 @@ async fn explore(args: &Args, console: &mut Console) -> Result<Run> {
     run.requirements.clear();
     run.conclude();
     run.notes.extend(left_out(&explorer));
-    let mut again = files.arguments();
-    again.extend(
-        args.basis
-            .iter()
-            .flat_map(|it| ["--basis".to_owned(), it.to_string()]),
-    );
     target_args.virtual_args.seed = 0;
-    again.extend(target_args.arguments());
+    let mut again = crate::run::options(&files, &target_args, args.basis);
     again.extend(["--seed", &seed.to_string(), "--walks", &number.to_string()].map(String::from));
     let again = crate::run::command_line("explore", &again);
     run.notes.push(format!("to repeat these walks: {again}"));
@@ -203,31 +190,42 @@ fn rerun(file: &str, words: &[String]) -> String {
     crate::run::command_line("run", &[&own, words].concat())
 }
 
-/// Writes the file of a walk that has not passed in `run`. If the device is to blame, it also cuts
-/// the walk down, writes that one, and adds its steps to the failure.
-pub async fn pursue(
+fn problem<'r>(run: &'r mut Run, walk: &Walk) -> Option<&'r mut Problem> {
+    let mut own = run.cases.iter_mut().filter(|case| case.id == walk.case.id);
+    own.find_map(|case| case.problem.as_mut())
+}
+
+/// Writes a walk's file, and makes that what its failure in `run` is repeated from.
+pub fn keep(walk: &Walk, words: &[String], run: &mut Run) {
+    match (walk.save(), problem(run, walk)) {
+        (Err(error), _) => run.errors.push(error.cause().to_owned()),
+        (Ok(()), Some(problem)) => problem.rerun = rerun(&walk.file.name, words),
+        (Ok(()), None) => {}
+    }
+}
+
+/// If the device has failed a walk in `run`, cuts the walk down, writes that one, and adds it to the failure.
+pub async fn cut_down(
     (explorer, walk, words): (&Explorer<'_>, &Walk, &[String]),
     job: Job<'_>,
     run: &mut Run,
     console: &mut Console,
     interrupt: Pin<&mut impl Future<Output = ()>>,
 ) {
-    let save = |walk: &Walk| walk.save().err().map(|error| error.cause().to_owned());
-    run.errors.extend(save(walk));
-    let failure = run.cases.iter().find(|case| case.id == walk.case.id);
-    let failure = failure.filter(|case| case.verdict == Verdict::Fail);
-    let Some(failure) = failure.filter(|_| run.errors.is_empty() && !job.options.fail_fast) else {
+    let is_failure = |case: &&Case| case.id == walk.case.id && case.verdict == Verdict::Fail;
+    let failure = run.cases.iter().find(is_failure);
+    let Some(failure) = failure.filter(|_| run.errors.is_empty()) else {
         return;
     };
     console.remark("Looking for a shorter case that fails in the same way.");
     let (short, mut tries) = explorer
         .shrink((walk, failure), job, PATIENCE, interrupt)
         .await;
-    let failed = run.cases.iter_mut().find(|case| case.id == walk.case.id);
-    if let Some(((short, again), problem)) = short.zip(failed.and_then(|it| it.problem.as_mut())) {
-        tries.errors.extend(save(&short));
+    if let Some(((short, again), problem)) = short.zip(problem(run, walk)) {
+        let unsaved = short.save().err();
+        tries.errors.extend(unsaved.map(|it| it.cause().to_owned()));
         problem.rerun = rerun(&short.file.name, words);
-        let message = again.headline().unwrap_or_default();
+        let message = again.problem.unwrap_or_default().message;
         let text = format!("{}\n{message}", short.listing());
         console.remark(&format!(
             "These steps are enough:\n\n{}\n\nThey give: {message}\nTo repeat them: {}",

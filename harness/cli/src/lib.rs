@@ -26,6 +26,7 @@ mod run;
 mod sim;
 mod station;
 mod target;
+mod thorough;
 mod virtual_args;
 #[cfg(unix)]
 mod virtual_flash;

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Result, bail};
+use anyhow::{Result, anyhow, bail};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use hil_harness::plan::PlannedCase;
 use hil_harness::{Loader, Selection, Suite, shard};
@@ -40,6 +40,9 @@ pub struct Filter {
     /// Take only the cases with one of these tags
     #[arg(long = "tag", value_name = "TAG")]
     tags: Vec<String>,
+    /// Also take the optional cases with the tag `thorough`, such as sweeps and endurance. A run adds random walks too
+    #[arg(long)]
+    pub thorough: bool,
     /// Take only the cases that rest on this basis or a stronger one
     #[arg(long, value_parser = basis_parser())]
     pub basis: Option<Basis>,
@@ -87,26 +90,35 @@ impl Filter {
         Ok((shards.swap_remove(number as usize - 1), Some(shard)))
     }
 
-    /// The cases of all the shards. None is an error, since a run of nothing shows nothing.
-    fn matching<'a>(&self, suite: &'a Suite) -> Result<Vec<&'a PlannedCase>> {
+    pub fn selection(&self) -> Selection {
         let mut selection = Selection::default();
         selection.filter.clone_from(&self.filter);
         selection.tags.clone_from(&self.tags);
         (selection.exact, selection.basis) = (self.exact, self.basis);
-        let cases: Vec<_> = suite
-            .cases
-            .iter()
-            .filter(|case| selection.includes(case))
-            .collect();
-        match (suite.cases.len(), cases.len(), &self.filter) {
-            (0, ..) => bail!("there are no cases to run"),
-            (all, 0, Some(text)) => {
-                bail!("no case of {all} matches `{text}`; `hil list` shows their ids")
+        selection.thorough = self.thorough;
+        selection
+    }
+
+    /// The cases of all the shards. None is an error, unless walks may still be taken.
+    fn matching<'a>(&self, suite: &'a Suite) -> Result<Vec<&'a PlannedCase>> {
+        let (selection, all) = (self.selection(), suite.cases.iter());
+        let cases: Vec<_> = all.filter(|case| selection.includes(case)).collect();
+        match cases.is_empty() && !self.thorough {
+            true => Err(self.nothing_taken(suite)),
+            false => Ok(cases),
+        }
+    }
+
+    /// A run of nothing shows nothing.
+    pub fn nothing_taken(&self, suite: &Suite) -> anyhow::Error {
+        match (suite.cases.len(), &self.filter) {
+            (0, _) => anyhow!("there are no cases to run"),
+            (all, Some(text)) => {
+                anyhow!("no case of {all} matches `{text}`; `hil list` shows their ids")
             }
-            (all, 0, None) => {
-                bail!("no case of {all} has that tag and basis; `hil list` shows them")
+            (all, None) => {
+                anyhow!("no case of {all} has that tag and basis; `hil list` shows them")
             }
-            _ => Ok(cases),
         }
     }
 }

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use anyhow::{Context, Result, bail, ensure};
 use hil_harness::runner::blank_record;
 use hil_harness::{Capture, FileError, Job, Member, Options, Suite, system};
-use hil_report::{Console, Run};
+use hil_report::{Basis, Console, Run};
 use tokio::runtime::Runtime;
 
 use crate::benches::{BenchArgs, Seat};
@@ -16,6 +16,7 @@ use crate::operator::{AtBench, Terminal};
 use crate::project::{Files, Filter};
 use crate::rounds::{self, MAX_ROUNDS};
 use crate::target::TargetArgs;
+use crate::thorough::{self, Walks};
 
 /// Run cases on a bench, and write the reports
 #[derive(Debug, clap::Args)]
@@ -116,13 +117,27 @@ fn execute(args: &Args, runtime: &Runtime) -> Result<(Run, Console)> {
     options.propose_snapshots = project.own_cases.is_some() && !crate::in_ci();
     options.capture = args.pcap.as_deref().map(Capture::create).transpose()?;
 
+    let mut target = args.target.clone();
+    let seed = (args.filter.thorough).then(|| target.share_seed(project.bench.is_some()));
+
     let mut interrupt = pin!(interrupt()?);
     let seats = runtime.block_on(async {
         tokio::select! {
-            seats = args.benches.take(&sites, &lists[0], &args.target, &options) => seats,
+            seats = args.benches.take(&sites, &lists[0], &target, &options) => seats,
             () = &mut interrupt => bail!("interrupted while waiting for the bench"),
         }
     })?;
+    let mut walks = Vec::new();
+    if let Some(seed) = seed {
+        let taken = (&args.filter, shard.as_mut());
+        walks = Walks::plan((&sites, &seats.all), taken, seed, &args.reports)?;
+    }
+    for (list, walks) in lists.iter_mut().zip(&walks) {
+        list.extend(walks.all.iter().map(|walk| &walk.case));
+    }
+    if lists[0].is_empty() && shard.is_none() {
+        return Err(args.filter.nothing_taken(suite));
+    }
     let is_alone = seats.all.len() == 1;
     let options_of = |seat: &Seat| {
         let mut own = options.clone();
@@ -152,7 +167,24 @@ fn execute(args: &Args, runtime: &Runtime) -> Result<(Run, Console)> {
     for Member { job, .. } in &members {
         job.admit_wear(args.repeat).map_err(anyhow::Error::msg)?;
     }
-    let (mut run, console) = rounds::run(runtime, &members, seats.at_once, args.repeat, interrupt);
+    let (at_once, rounds) = (seats.at_once, args.repeat);
+    let (mut run, mut console) =
+        rounds::run(runtime, &members, at_once, rounds, interrupt.as_mut());
+    let walkers = members.iter().zip(&seats.all).filter_map(|(member, seat)| {
+        let mut files = sites[seat.site].files.clone();
+        files.cases = None;
+        let words = self::options(&files, &target, args.filter.basis);
+        Some((member, walks.get(seat.site)?, words))
+    });
+    let walkers: Vec<_> = walkers.collect();
+    runtime.block_on(thorough::pursue(
+        &walkers,
+        &mut run,
+        &mut console,
+        interrupt,
+    ));
+    run.notes
+        .extend(walks.iter().take(1).flat_map(Walks::notes));
     if let Some(path) = &args.floor {
         run.errors.extend(write_floor(path, &seats.all).err());
     }
@@ -204,15 +236,16 @@ fn left_out(suite: &Suite) -> Option<String> {
 
 /// The command that runs one case as this run does.
 fn rerun(args: &Args, files: &Files) -> String {
-    let mut words = files.arguments();
-    words.extend(args.target.arguments());
-    words.extend(
-        args.filter
-            .basis
-            .iter()
-            .flat_map(|basis| ["--basis".to_owned(), basis.to_string()]),
-    );
+    let mut words = options(files, &args.target, args.filter.basis);
+    words.extend(args.filter.thorough.then(|| "--thorough".to_owned()));
     command_line("run {id} --exact", &words)
+}
+
+/// The options that decide a verdict, as they would be typed.
+pub fn options(files: &Files, target: &TargetArgs, basis: Option<Basis>) -> Vec<String> {
+    let basis = basis.map(|basis| ["--basis".to_owned(), basis.to_string()]);
+    let words = files.arguments().into_iter().chain(target.arguments());
+    words.chain(basis.into_iter().flatten()).collect()
 }
 
 /// A call of `hil`, as it is typed.

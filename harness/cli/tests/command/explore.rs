@@ -43,6 +43,35 @@ fn a_failure_is_cut_down_to_a_case_that_only_the_faulty_unit_fails() {
 }
 
 #[test]
+fn a_thorough_run_adds_the_tagged_cases_and_the_walks() {
+    let project = Project::new("lcm-16ex");
+    project.cases(
+        "
+  - { name: plain, steps: &read [{ send: read, expect: readings }] }
+  - { name: long, optional: true, tags: [thorough], steps: *read }
+  - { name: other, optional: true, tags: [eol], steps: *read }",
+    );
+    let run = |options: &[&str]| project.run(&[&["--device", "lcm-16ex"], options].concat());
+
+    run(&[]).verdicts(&[Pass]);
+    let half = run(&["--thorough", "--shard", "1/8"]);
+    assert_eq!(half.report().shard.as_ref().unwrap().selected.len(), 26);
+    half.verdicts(&[Pass; 4]).says("explore::seed-0-walk-24");
+}
+
+#[test]
+fn a_thorough_run_cuts_its_first_failed_walk_down() {
+    let project = Project::new("mcm");
+    let id = "mcm::explore::seed-2-walk-1";
+
+    let options = "--exact --thorough --seed 2 --fault swapped-bytes".split(' ');
+    let run = project.run(&Vec::from_iter([id].into_iter().chain(options)));
+
+    run.verdicts(&[Fail]).says("These steps are enough");
+    assert!(project.has("reports/explore/seed-2-walk-1-short.yaml"));
+}
+
+#[test]
 fn a_walk_keeps_to_what_the_bench_can_do() {
     let (project, _sim) = Project::on_sim("  - { name: unused, steps: [{ check: settings }] }");
     let bench = project.read(BENCH);

@@ -230,9 +230,14 @@ pub struct Selection {
     pub tags: Vec<String>,
     /// The weakest basis to run.
     pub basis: Option<Basis>,
+    /// Whether the optional cases with the tag [`THOROUGH`](Self::THOROUGH) are asked for.
+    pub thorough: bool,
 }
 
 impl Selection {
+    /// The tag of the cases that take too long for every run.
+    pub const THOROUGH: &str = "thorough";
+
     /// Whether a case is selected.
     pub fn includes(&self, case: &PlannedCase) -> bool {
         let named = |text: &String| {
@@ -245,6 +250,7 @@ impl Selection {
         let group = case.id.split("::").nth(1).unwrap_or_default();
         let asked_for = || {
             !self.tags.is_empty()
+                || (self.thorough && case.tags.iter().any(|tag| tag == Self::THOROUGH))
                 || self
                     .filter
                     .as_ref()
