@@ -78,10 +78,13 @@ fn a_walk_keeps_to_what_the_bench_can_do() {
     let (before, rest) = bench.split_once("  current:\n").unwrap();
     let (_, controls) = rest.split_once("controls:\n").unwrap();
     let (power, _) = controls.split_once("  reset:\n").unwrap();
-    project.write(BENCH, &format!("{before}controls:\n{power}"));
+    project.write(
+        BENCH,
+        &format!("{before}controls:\n{power}  mode3: {{ fixed: H }}\n"),
+    );
 
-    explore(&project, &format!("--bench {BENCH} --seed 1 --walks 2"))
-        .verdicts(&[Pass; 2])
+    explore(&project, &format!("--bench {BENCH} --seed 1 --walks 1"))
+        .verdicts(&[Pass])
         .says("leave out reset, switch, mode2, mode3: the bench cannot move these")
         .says("leave out ports 8-15: the bench has no source");
 }

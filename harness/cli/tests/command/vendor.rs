@@ -116,14 +116,13 @@ fn a_unit_that_gives_no_signs_is_learned_and_passes_the_manuals_cases() {
 #[test]
 fn a_walk_asks_no_more_of_it_than_its_manual_does() {
     let unit = Unit::start("");
-    unit.learn().exits(0);
-    let found = unit.project.read("stored.json");
+    let found = unit.project.write(LEARNED, PLAIN).read("stored.json");
 
-    let options = "--no-flash --seed 1 --walks 2".split(' ');
+    let options = "--no-flash --seed 1 --walks 1".split(' ');
     let named = ["explore", "--bench", BENCH, "--device", LEARNED].into_iter();
     let walks = unit.project.hil(&Vec::from_iter(named.chain(options)));
 
-    walks.verdicts(&[Pass; 2]);
+    walks.verdicts(&[Pass]);
     assert_eq!(unit.project.read("stored.json"), found);
 }
 

@@ -358,7 +358,8 @@ impl<'s> Scribe<'s> {
                 continue;
             };
             let stimulus = match self.rng.u8(..12) {
-                end @ 0..2 => input.limits[usize::from(end)],
+                // What a device reads outside its span is assumed.
+                end @ 0..2 if self.scope.assumes() => input.limits[usize::from(end)],
                 _ => input.level(between(&mut self.rng, 0, LEVELS) as f64 / LEVELS as f64),
             };
             each.push(format!("{port}: {stimulus}"));

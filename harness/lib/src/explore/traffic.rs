@@ -1,8 +1,10 @@
 //! The moves of a walk that send requests, and the clients that they come from.
 
+use std::convert::Infallible;
+
 use super::scribe::Scribe;
 use super::template::{self, Template, flow, quoted};
-use crate::plan::Touches;
+use crate::plan::{Touches, sums};
 use crate::protocol::Fields;
 use crate::text::Mistake;
 use crate::text::yaml::{Node, Value};
@@ -110,7 +112,19 @@ impl<'s> Scribe<'s> {
     fn requests(&mut self, link: &str) -> Result<Vec<Node>, Mistake> {
         let (scope, usual) = (self.scope, self.scope.usual_read(link));
         let own = scope.templates.iter().filter(|it| it.is_request());
-        self.applicable(own.chain(&usual), link)
+        let mut steps = self.applicable(own.chain(&usual), link)?;
+        // A manual need not give the conversions.
+        let channels = self.model.channels(scope.profile).unwrap_or_default();
+        for step in steps
+            .iter_mut()
+            .filter(|_| !scope.assumes() && !channels.is_empty())
+        {
+            let Ok(()) = sums::scalars(step, &mut |text, _| {
+                *text = std::mem::take(text).replace("readings", "related");
+                Ok::<_, Infallible>(())
+            });
+        }
+        Ok(steps)
     }
 
     /// The read that shows the most: the usual one, unless the profile says what that must give.

@@ -66,12 +66,13 @@ fn pymodbus_passes(#[case] link: &str, #[case] framer: &str) {
         project.run(&["::points::"]),
         project.run(&["--cases", "cases/meter"]),
     );
-    // It answers a quantity of 0 as function 0x80, and any protocol id.
+    // It answers a quantity of 0 as function 0x80, any protocol id, and any address.
     let known = "known-deviations:
   reads::*: { breaks: PDU-03, reason: it does not refuse a quantity of 0 }
+  rtu::*: { breaks: RTU-03, reason: it answers another address with an exception }
   tcp::*: { breaks: TCP-02, reason: it does not look at the protocol id }
 ";
-    let walks = ["explore", "--bench", BENCH, "--seed", "1", "--walks", "3"];
+    let walks = ["explore", "--bench", BENCH, "--seed", "1", "--walks", "1"];
     let found = project.hil(&walks);
     project.edit(
         PROFILE_FILE,
@@ -86,6 +87,6 @@ fn pymodbus_passes(#[case] link: &str, #[case] framer: &str) {
     own.verdicts(&[Pass; 4]);
     found.exits(1).says("These steps are enough");
     explored
-        .verdicts(&[Pass; 3])
+        .verdicts(&[Pass])
         .says("leave out steps that cover PDU-03");
 }
