@@ -153,17 +153,24 @@ async fn explore(args: &Args, console: &mut Console) -> Result<Run> {
             }
         }
         let is_clean = verdict == Some(Verdict::Pass) && one.errors.is_empty();
-        match &mut whole {
-            Some(whole) => whole.add_round(one),
-            None => whole = Some(one),
-        }
+        let run = match &mut whole {
+            Some(whole) => {
+                whole.add_round(one);
+                whole
+            }
+            None => whole.insert(one),
+        };
+        let worn = run.wear.and_then(|wear| job.admit_so_much(wear).err());
+        let is_worn = worn.is_some();
+        run.notes
+            .extend(worn.map(|why| format!("the walks stopped early: {why}")));
         // The unit is flashed once.
         bench.flash = None;
         let is_done = match args.walks {
             Some(walks) => number >= walks,
             None => number >= MAX_WALKS || began.elapsed() >= args.time.0,
         };
-        if let Some(run) = whole.take_if(|_| is_done || !is_clean) {
+        if let Some(run) = whole.take_if(|_| is_done || is_worn || !is_clean) {
             break run;
         }
     };

@@ -12,9 +12,8 @@ const MOST_PERCENT: f64 = 10.0;
 impl Job<'_> {
     /// Refuses to run the job this many times over, if that would cost a real unit's storage too much.
     pub fn admit_wear(self, rounds: u32) -> Result<(), String> {
-        let (bench, profile) = (self.bench, &self.suite.profile);
-        let is_free = bench.is_virtual || bench.allow.contains(&Hazard::Wear);
-        let Some(storage) = profile.storage.filter(|_| !is_free) else {
+        let profile = &self.suite.profile;
+        let Some(storage) = profile.storage else {
             return Ok(());
         };
         let cases: Vec<_> = self.runnable().collect();
@@ -24,8 +23,14 @@ impl Job<'_> {
             before = Some(cases[index]).filter(|_| !self.options.naive);
         }
         let writes = writes.saturating_mul(rounds.into());
-        match Wear::new(writes, storage.rated_writes.get()) {
-            wear if wear.percent() <= MOST_PERCENT => Ok(()),
+        self.admit_so_much(Wear::new(writes, storage.rated_writes.get()))
+    }
+
+    /// Refuses this much wear in one run, if it is too much for the bench's unit.
+    pub fn admit_so_much(self, wear: Wear) -> Result<(), String> {
+        let is_free = self.bench.is_virtual || self.bench.allow.contains(&Hazard::Wear);
+        match wear {
+            wear if is_free || wear.percent() <= MOST_PERCENT => Ok(()),
             wear => Err(format!(
                 "this run would wear the unit's storage by {wear}, and the limit is \
                  {MOST_PERCENT} %; run less, or list `wear` under the bench's `allow`"
