@@ -56,6 +56,10 @@ impl Watcher for Progress {
     fn ask(&self, text: &str) -> Pin<Box<dyn Future<Output = Option<bool>> + Send>> {
         Terminal.ask(&format!("{}: {text}", self.0))
     }
+
+    fn confirm(&self, question: &str) -> Pin<Box<dyn Future<Output = Option<bool>> + Send>> {
+        Terminal::confirm(&format!("{}: {question}", self.0))
+    }
 }
 
 impl Args {

@@ -12,6 +12,7 @@ use hil_station::{Info, Line};
 use crate::project::{Files, VIRTUAL_BENCHES};
 use crate::target::{Target, TargetArgs};
 
+const USUAL_DATABASE: &str = "hil-records.db";
 const EXAMPLE: &str = include_str!("../../../fixtures/lines/example.yaml");
 
 /// Which line, and what differs from its file.
@@ -178,8 +179,17 @@ impl LineArgs {
             (None, None) => std::env::var("HIL_DB")
                 .ok()
                 .filter(|db| !db.is_empty())
-                .unwrap_or_else(|| "hil-records.db".to_owned()),
+                .unwrap_or_else(|| self.usual_database()),
         })
+    }
+
+    /// In the current folder, unless only the line file's folder has one: new records would give its addresses again.
+    fn usual_database(&self) -> String {
+        let beside = self.beside_file(USUAL_DATABASE);
+        match beside.is_file() && !Path::new(USUAL_DATABASE).exists() {
+            true => beside.display().to_string(),
+            false => USUAL_DATABASE.to_owned(),
+        }
     }
 
     /// Each slot's name and bench.

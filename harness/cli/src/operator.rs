@@ -10,14 +10,14 @@ use hil_report::printable;
 #[derive(Debug)]
 pub struct Terminal;
 
-fn converse(text: &str) -> Option<bool> {
+/// A step is done with Enter alone. A `question` needs its answer.
+fn converse(text: &str, is_question: bool) -> Option<bool> {
+    let hint = match is_question {
+        true => "Type y for yes, or n for no",
+        false => "Enter when done, or n if it cannot be",
+    };
     loop {
-        write!(
-            io::stderr(),
-            "\n>>> {}\n    Enter when done, or n if it cannot be: ",
-            printable(text)
-        )
-        .ok()?;
+        write!(io::stderr(), "\n>>> {}\n    {hint}: ", printable(text)).ok()?;
         match io::stdin()
             .lines()
             .next()?
@@ -26,7 +26,8 @@ fn converse(text: &str) -> Option<bool> {
             .to_lowercase()
             .as_str()
         {
-            "" | "y" | "yes" => return Some(true),
+            "" if !is_question => return Some(true),
+            "y" | "yes" => return Some(true),
             "n" | "no" => return Some(false),
             _ => {}
         }
@@ -48,12 +49,23 @@ impl Operator for AtBench {
     }
 }
 
-impl Operator for Terminal {
-    fn ask(&self, text: &str) -> Pin<Box<dyn Future<Output = Option<bool>> + Send>> {
+impl Terminal {
+    /// Asks a question of yes or no.
+    pub fn confirm(question: &str) -> Pin<Box<dyn Future<Output = Option<bool>> + Send>> {
+        Self::start(question, true)
+    }
+
+    fn start(text: &str, is_question: bool) -> Pin<Box<dyn Future<Output = Option<bool>> + Send>> {
         let (answer, answered) = tokio::sync::oneshot::channel();
         let text = text.to_owned();
         // A thread of its own, which an interrupted run need not wait for.
-        std::thread::spawn(move || answer.send(converse(&text)));
+        std::thread::spawn(move || answer.send(converse(&text, is_question)));
         Box::pin(async { answered.await.ok().flatten() })
+    }
+}
+
+impl Operator for Terminal {
+    fn ask(&self, text: &str) -> Pin<Box<dyn Future<Output = Option<bool>> + Send>> {
+        Self::start(text, false)
     }
 }

@@ -103,6 +103,7 @@ impl<J: Jig> ConfiguredLine<J> {
 
         let gate = Arc::new(Doorman::new(
             serial,
+            self.file.pool,
             store,
             watcher.clone(),
             slot.jig.bench().is_none(),
@@ -199,12 +200,19 @@ impl<J: Jig> ConfiguredLine<J> {
             operator: request.operator.clone(),
             device: self.slots[request.slot].device().to_owned(),
         };
-        store
-            .begin_on(&attempt, &terms)
-            .map_err(|error| match error {
-                Error::Invalid(_) | Error::UnderTest { .. } => Refusal(error.to_string()).into(),
-                error => error.into(),
-            })
+        let begun = store.begin_on(&attempt, &terms);
+        let mut ships = || {
+            let history = store.unit(serial);
+            history.is_ok_and(|unit| unit.records.iter().any(|it| it.certifies()))
+        };
+        begun.map_err(|error| match error {
+            // A unit that ships must not be sent to repair.
+            Error::Invalid(why) if why == say("why.no-retest", &[&serial]) && ships() => {
+                Refusal(say("why.has-passed", &[&serial])).into()
+            }
+            Error::Invalid(_) | Error::UnderTest { .. } => Refusal(error.to_string()).into(),
+            error => error.into(),
+        })
     }
 
     /// Adds what only the line knows.

@@ -4,7 +4,7 @@ use std::pin::Pin;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use hil_harness::Gate;
-use hil_records::{Error, Recognition, Store, say};
+use hil_records::{Error, MacPool, Recognition, Store, say};
 use hil_report::printable;
 use hil_station::{Remark, Watcher};
 
@@ -12,6 +12,7 @@ use hil_station::{Remark, Watcher};
 #[derive(Debug)]
 pub(crate) struct Doorman {
     serial: String,
+    pool: Option<MacPool>,
     store: Mutex<Store>,
     watcher: Arc<dyn Watcher>,
     /// A virtual bench that starts afresh has a new unit each time, which no mark can be on.
@@ -27,9 +28,16 @@ pub(crate) struct Findings {
 }
 
 impl Doorman {
-    pub fn new(serial: &str, store: Store, watcher: Arc<dyn Watcher>, is_fresh: bool) -> Self {
+    pub fn new(
+        serial: &str,
+        pool: Option<MacPool>,
+        store: Store,
+        watcher: Arc<dyn Watcher>,
+        is_fresh: bool,
+    ) -> Self {
         Self {
             serial: serial.to_owned(),
+            pool,
             store: store.into(),
             watcher,
             is_fresh,
@@ -52,6 +60,14 @@ impl Doorman {
 
     async fn check(&self, identity: Option<&str>) -> Result<(), String> {
         let serial = &self.serial;
+        // Other records gave it, and these would give the same addresses out again.
+        let is_ours = |mac: &_| self.pool.is_some_and(|pool| pool.contains(*mac));
+        if let Some(mac) = identity.and_then(|it| it.parse().ok()).filter(is_ours) {
+            let given = self.store().has_given(mac, serial);
+            if !given.map_err(|error| error.to_string())? {
+                return Err(self.turn_away(say("why.other-records", &[&mac])));
+            }
+        }
         let recognised = match identity {
             Some(identity) => self.store().recognise(serial, identity),
             None => self.store().recognise_nameless(serial),
@@ -76,7 +92,7 @@ impl Doorman {
         };
         // An untested neighbour looks just so, and would pass in a failed unit's name.
         let question = say("why.ask-label", &[serial]);
-        if self.watcher.ask(&question).await != Some(true) {
+        if self.watcher.confirm(&question).await != Some(true) {
             return Err(self.turn_away(refusal));
         }
         self.findings().note = Some(format!("the operator confirmed the label, though {doubt}"));

@@ -61,6 +61,11 @@ impl<J: Jig> ConfiguredLine<J> {
             }
         }
         let (mut remarks, mut benches) = (Vec::new(), Vec::new());
+        if self.file.database.is_none() && !self.info.is_virtual {
+            remarks.push(
+                "it has no `database`, so its records depend on where `hil` is started".to_owned(),
+            );
+        }
         for (name, slot) in self.info.slots.iter().zip(&self.slots) {
             let profile = &slot.plan.profile;
             if !profile.tells_units_apart(self.file.pool.is_some()) {

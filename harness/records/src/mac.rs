@@ -60,6 +60,11 @@ pub struct MacPool {
 }
 
 impl MacPool {
+    /// Whether an address is one of its own.
+    pub fn contains(&self, mac: Mac) -> bool {
+        (self.first..=self.last).contains(&mac)
+    }
+
     /// The addresses from `first` to `last`, both included. Each must be one that a unit can have.
     pub fn new(first: Mac, last: Mac) -> Result<Self, Error> {
         let (low, high) = (first.octets()[0], last.octets()[0]);

@@ -6,6 +6,7 @@ use crate::attempt::name;
 use crate::counting::VERDICTS;
 use crate::db::{Access, Db, Row, params};
 use crate::error::{Error, Result};
+use crate::slots::SILENT;
 use crate::{Mac, NoteKind, Store, begin, say};
 
 const LONGEST_NOTE: usize = 1000;
@@ -20,7 +21,7 @@ pub enum Recognition {
     Other(String),
     /// It is nobody's, but the scanned unit was known as this.
     Changed(String),
-    /// The scanned unit has had a verdict, and nothing shows that this is the same one.
+    /// The scanned unit has had a verdict or has been silent, and nothing shows that this is the same one.
     Unproven,
 }
 
@@ -31,6 +32,18 @@ impl Store {
             .transaction(Access::Read, |db| owner(db, &mac.to_string()))
     }
 
+    /// Whether a unit that shows this address can have got it from these records. One that has only now been
+    /// set aside for `serial` has not reached a unit yet.
+    pub fn has_given(&mut self, mac: Mac, serial: &str) -> Result<bool> {
+        self.db.transaction(Access::Read, |db| {
+            let sql = "SELECT MAX(id) FROM attempts WHERE serial = $1 AND role <> 'wrong-unit' AND outcome <> 'running'";
+            Ok(match owner(db, &mac.to_string())? {
+                Some(owner) => owner != serial || db.number(sql, &params![serial])?.is_some(),
+                None => false,
+            })
+        })
+    }
+
     /// Compares what a unit says it is with the serial that was scanned.
     pub fn recognise(&mut self, serial: &str, identity: &str) -> Result<Recognition> {
         self.db.transaction(Access::Read, |db| {
@@ -39,7 +52,7 @@ impl Store {
             Ok(match (owner(db, identity)?, known) {
                 (Some(owner), _) if owner != serial => Recognition::Other(owner),
                 (None, Some(known)) => Recognition::Changed(known),
-                (None, None) if has_verdict(db, serial)? => Recognition::Unproven,
+                (None, None) if has_a_past(db, serial)? => Recognition::Unproven,
                 _ => Recognition::Fits,
             })
         })
@@ -48,7 +61,7 @@ impl Store {
     /// The same, for a unit that cannot say who it is.
     pub fn recognise_nameless(&mut self, serial: &str) -> Result<Recognition> {
         self.db.transaction(Access::Read, |db| {
-            Ok(match has_verdict(db, serial)? {
+            Ok(match has_a_past(db, serial)? {
                 true => Recognition::Unproven,
                 false => Recognition::Fits,
             })
@@ -98,9 +111,12 @@ fn owner(db: &mut Db, identity: &str) -> Result<Option<String>> {
     Ok(owners.into_iter().next())
 }
 
-fn has_verdict(db: &mut Db, serial: &str) -> Result<bool> {
-    let sql = format!("SELECT MAX(id) FROM attempts WHERE serial = $1 AND {VERDICTS}");
-    Ok(db.number(&sql, &params![serial])?.is_some())
+/// Whether another unit that passed in its name could hide what is known against it.
+fn has_a_past(db: &mut Db, serial: &str) -> Result<bool> {
+    let sql = format!(
+        "SELECT MAX(id) FROM attempts WHERE serial = $1 AND ({VERDICTS} OR role = 'unit' AND cause = $2)"
+    );
+    Ok(db.number(&sql, &params![serial, SILENT])?.is_some())
 }
 
 /// Whether the verdicts and releases before an attempt leave the unit a verdict.

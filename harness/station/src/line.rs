@@ -58,6 +58,11 @@ pub trait Watcher: Send + Sync + Debug {
 
     /// Asks for a manual step: whether it was done, or `None` if nobody can answer.
     fn ask(&self, text: &str) -> Pin<Box<dyn Future<Output = Option<bool>> + Send>>;
+
+    /// Asks a question that only a plain yes confirms, and never a key that is pressed from habit.
+    fn confirm(&self, question: &str) -> Pin<Box<dyn Future<Output = Option<bool>> + Send>> {
+        self.ask(question)
+    }
 }
 
 /// Tests units and records them.

@@ -104,6 +104,13 @@ impl Slot {
                 attempt,
                 remark: Some(Remark::Waiting | Remark::Unanswered),
                 ..
+            }
+            | Self::Done {
+                serial,
+                attempt,
+                outcome: Outcome::Pass,
+                remark: None,
+                ..
             } => Some((serial.clone(), (*attempt)?)),
             _ => None,
         }
@@ -129,7 +136,7 @@ impl Slot {
         *remark = match record.role {
             Role::KnownGood => Some(Remark::KnownGood),
             _ if record.is_in_doubt() => Some(Remark::Unanswered),
-            // It has been tested again elsewhere, so this pass is worth nothing.
+            // It has been released or tested again elsewhere, so this pass is worth nothing.
             _ if record.outcome == Outcome::Pass && !record.certifies() => {
                 return *self = Self::Ready;
             }

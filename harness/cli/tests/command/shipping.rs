@@ -92,14 +92,40 @@ fn a_failed_unit_is_marked_and_no_new_one_passes_in_its_name() {
         .on_line("eol --serial MCM-000001")
         .exits(2)
         .says("Look at the label");
+    let answer = |keys: &str| {
+        let line = format!("echo {keys} | hil eol --line line.yaml --serial MCM-000001");
+        project.finish(project.command("sh").args(["-c", &line]))
+    };
+    answer("").exits(2).says("Type y for yes");
     assert_eq!(project.flashes(BENCH), 0);
-    let confirmed = "echo y | hil eol --line line.yaml --serial MCM-000001";
-    project
-        .finish(project.command("sh").args(["-c", confirmed]))
-        .exits(0);
+    answer("y").exits(0);
     // A scan that met another unit takes no certificate away.
     project.on_line("eol --serial MCM-000002").exits(2);
     assert!(project.certificate("MCM-000001").is_some());
+}
+
+#[test]
+fn a_unit_in_its_jig_does_not_pass_again_in_other_records() {
+    let project = Project::new("mcm");
+    project
+        .line("{ 1: bench.yaml }", "")
+        .write("other/.keep", "");
+    let _unit = project.jig(BENCH, &[]);
+    project.on_line("eol --serial MCM-000001").exits(0);
+
+    let elsewhere = "cd other && hil eol --line ../line.yaml --serial MCM-000002";
+    project
+        .finish(project.command("sh").args(["-c", elsewhere]))
+        .exits(2)
+        .says("is MCM-000001, not MCM-000002");
+    for serial in ["MCM-000002", "MCM-000002", "MCM-000003"] {
+        let scan = project.on_line(&format!("eol --serial {serial} --db new.db"));
+        scan.exits(2);
+    }
+    project
+        .on_line("eol --serial MCM-000002 --db new.db")
+        .says("may be using the wrong database");
+    assert_eq!(project.flashes(BENCH), 1);
 }
 
 #[test]
@@ -171,6 +197,17 @@ fn a_marginal_unit_is_not_retested_until_it_passes() {
         certificate.matches("MARGINAL").count() == 2 && certificate.contains("Replaced R12"),
         "{certificate}"
     );
+    project
+        .on_line("eol --serial MCM-000001")
+        .exits(2)
+        .says("has passed already");
+    // A release from a script takes the PASS off the page too.
+    browser.go(&station.url);
+    browser.sees(".pass", "PASS");
+    project
+        .on_line("line release --serial MCM-000001 --by Lee --note R13")
+        .exits(0);
+    browser.sees(".slot", "READY");
     browser.logged_no_error();
 }
 
@@ -318,6 +355,11 @@ fn a_dead_board_counts_once_someone_or_the_next_unit_clears_the_slot() {
     project
         .write(BENCH, &sound)
         .write("fixtures/devices/mcm.yaml", profile);
+    // The silent board may have been moved, and this may be the next one.
+    project
+        .on_line("eol --serial MCM-000002")
+        .exits(2)
+        .says("Look at the label");
     project.on_line("eol --serial MCM-000003").exits(0);
     project
         .hil(&["records"])
