@@ -80,15 +80,19 @@ impl Judge {
             fs::set_permissions(&script, fs::Permissions::from_mode(0o755))?;
             hil.env("IMAGE", image);
         }
-        hil.args(["--jobs=1", "--fail-fast", "--firmware"])
+        // The long cases mostly wait, and would take ten minutes on one bench.
+        let flags: &[_] = match (stage.thorough, only) {
+            (true, None) => &["--thorough", "--tag=thorough", "--jobs=8"],
+            (true, Some(_)) => &["--thorough"],
+            (false, _) => &["--jobs=1"],
+        };
+        hil.args(flags)
+            .args(["--fail-fast", "--firmware"])
             .arg(stage.board.map_or(image, |_| &script))
             .arg("--reports")
             .arg(reports.path())
             .args(stage.ideal.then_some("--ideal"));
-        match only {
-            Some(id) => hil.args(["--exact", id]),
-            None => hil.args(stage.selection),
-        };
+        hil.args(only.into_iter().flat_map(|id| ["--exact", id]));
         let output = hil.output().context("cannot run hil")?;
         if output.status.success() {
             return Ok(None);

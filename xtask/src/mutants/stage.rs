@@ -9,8 +9,8 @@ pub const SUITE: &str = "cases/mcm";
 pub struct Stage {
     /// One file of the suite, or else all.
     pub group: Option<&'static str>,
-    /// What selects the cases.
-    pub selection: &'static [&'static str],
+    /// Only what `--thorough` adds to the suite.
+    pub thorough: bool,
     pub ideal: bool,
     /// A flag that gives the host board another kind of part.
     pub board: Option<&'static str>,
@@ -18,7 +18,7 @@ pub struct Stage {
 
 const DEFAULT: Stage = Stage {
     group: None,
-    selection: &[],
+    thorough: false,
     ideal: false,
     board: None,
 };
@@ -28,13 +28,13 @@ pub const IDEAL: Stage = Stage {
     ..DEFAULT
 };
 
-const THOROUGH_TAG: Stage = Stage {
-    selection: &["--tag", "thorough"],
+const THOROUGH: Stage = Stage {
+    thorough: true,
     ..DEFAULT
 };
 
-/// As a user types them. Only the last has the cases that are exact to one count.
-pub const OF_PATCHES: [Stage; 3] = [DEFAULT, THOROUGH_TAG, IDEAL];
+/// As a user types them.
+pub const OF_PATCHES: [Stage; 2] = [DEFAULT, THOROUGH];
 
 /// For a source file, the case files to try before the whole suite. This only saves time.
 const LIKELIEST: [(&str, &[&str]); 23] = [
@@ -85,7 +85,7 @@ pub fn of_mutant(source: &str, thorough: bool) -> Vec<Stage> {
         });
     }
     stages.push(IDEAL);
-    stages.extend(thorough.then_some(THOROUGH_TAG));
+    stages.extend(thorough.then_some(THOROUGH));
     stages
 }
 
@@ -99,8 +99,11 @@ impl Stage {
 /// The run that it is, or is a part of.
 impl fmt::Display for Stage {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let ideal = self.ideal.then_some(&"--ideal");
-        let mut flags = self.selection.iter().chain(ideal);
+        let (thorough, ideal) = (
+            self.thorough.then_some("--thorough"),
+            self.ideal.then_some("--ideal"),
+        );
+        let mut flags = thorough.into_iter().chain(ideal);
         f.write_str("hil run")?;
         flags.try_for_each(|flag| write!(f, " {flag}"))?;
         (self.board).map_or(Ok(()), |flag| write!(f, " (mcm-host {flag})"))
