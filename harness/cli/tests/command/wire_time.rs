@@ -128,3 +128,34 @@ fn a_stimulus_that_the_host_delays(
 
     run.verdicts(&[Pass, verdict]).says(words);
 }
+
+#[rstest]
+#[case("virtual: true", Pass, "stood still for")]
+#[case("virtual: false", Fail, "expected")]
+fn only_a_virtual_device_stands_still_with_this_computer(
+    #[case] kind: &str,
+    #[case] verdict: Verdict,
+    #[case] words: &str,
+) {
+    let hil = Arc::new(OnceLock::<Pid>::new());
+    let (pid, once) = (Arc::clone(&hil), std::sync::Once::new());
+    let server = Server::start(move |request, _| {
+        let mut value = 7;
+        if request[9] == 5 {
+            once.call_once(|| {
+                kill_process(*pid.wait(), Signal::STOP).unwrap();
+                std::thread::sleep(Duration::from_millis(400));
+                kill_process(*pid.wait(), Signal::CONT).unwrap();
+                value = 6;
+            });
+        }
+        Answer::Send(registers(request, &[value]))
+    });
+    let stale = "{ send: { function: 3, address: 5, quantity: 1 }, expect: { values: [7] } }";
+    let project = Project::on_server(&server, &cases_on("modbus-tcp", &[&[READ], &[stale]]));
+    project.edit(BENCH, "links:", &format!("{kind}\nlinks:"));
+
+    let run = project.run_and_after("c0", |child| hil.set(Pid::from_child(child)).unwrap());
+
+    run.verdicts(&[Pass, verdict]).says(words);
+}

@@ -29,6 +29,7 @@ mod queue;
 mod runner;
 mod saved;
 mod silence;
+mod stalls;
 mod steps;
 mod sweep;
 mod tidy;

@@ -13,7 +13,7 @@ use super::aftermath::{Aftermath, Look};
 use super::context::{Context, Progress};
 use super::proposals::Proposals;
 use super::tries::Tries;
-use super::{Job, Observer, open, outcome, steps, tidy, wear};
+use super::{Job, Observer, open, outcome, stalls, steps, tidy, wear};
 use crate::device::{Activity, Device};
 use crate::instrument::tap::Tap;
 use crate::link::Transcript;
@@ -172,8 +172,13 @@ impl<'a, 'o> Runner<'a, 'o> {
             proposals: &mut self.proposals,
             tap: self.tap.as_mut(),
         };
+        let (is_virtual, began) = (self.job.bench.is_virtual, Instant::now());
+        if is_virtual {
+            stalls::watch();
+        }
         let steps = steps::attempt(cx, self.job.options.naive);
         let result = unless(&mut interrupt, steps).await.flatten();
+        let stall = stalls::since(began).filter(|_| is_virtual && case.known_deviation.is_none());
         cx.device.clock.switch(Activity::Other);
         let rival = self
             .readers
@@ -190,6 +195,11 @@ impl<'a, 'o> Runner<'a, 'o> {
                 Ok(found) => look = found,
                 Err(interrupted) => stop = interrupted.behind(stop),
             }
+        }
+        // No stall makes a device reboot.
+        if let Some(stall) = stall.filter(|_| stop.blame == Blame::Device && !cx.progress.surprised)
+        {
+            stop = stalls::excuse(stop, stall);
         }
         stop = cx.device.recover(stop, look.explained).await;
         if stop.blame == Blame::Device {
@@ -215,7 +225,7 @@ impl<'a, 'o> Runner<'a, 'o> {
             let mut progress = Progress::new(outcome::blank(case));
             let result = self.attempt(case, &mut progress, &mut interrupt).await;
             let stop = result.as_ref().err();
-            match stop.and_then(|stop| tries.again(case, stop, &progress)) {
+            match stop.and_then(|stop| tries.again(case, stop, &progress, self.job.bench)) {
                 Some(text) => self.device.transcript.log(ActionKind::Retry, text),
                 None => break (progress, result),
             }

@@ -3,6 +3,7 @@
 use super::context::Progress;
 use crate::link::stop::{Blame, Stop, Symptom};
 use crate::plan::PlannedCase;
+use crate::spec::bench::Bench;
 
 /// For each of a case's tries, how often it is started while this host fails to keep its timing.
 const MAX_LATE: u8 = 5;
@@ -21,10 +22,11 @@ impl Tries {
         case: &PlannedCase,
         stop: &Stop,
         progress: &Progress,
+        bench: &Bench,
     ) -> Option<String> {
         let why = if stop.shows(Symptom::HostLate) {
             self.late += 1;
-            let may = case.is_harmless() || case.tries > 1;
+            let may = case.is_harmless() || case.tries > 1 || bench.is_virtual;
             (may && self.late < MAX_LATE * case.tries).then_some("this computer was late")?
         } else {
             self.failed += 1;
