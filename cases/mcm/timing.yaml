@@ -98,6 +98,38 @@ cases:
       - { send: read, expect: readings, repeat: 2 }
       - { send: [11 04, read], split: { at: [2], gap: $rate.gap ms }, expect: readings }
 
+  - <<: *close
+    name: t3.5-follows-each-change-of-rate
+    about: Down and up again with no restart, so that nothing may remain of the rate before.
+    covers: [RTU-07, RTU-08, RTU-11, SET-11]
+    link: modbus-rtu
+    given: { settings: { baud: 115200, pmode: 0 } }
+    steps:
+      - { send: read, expect: readings, repeat: 2 }
+      - monitor: set baud 1200
+      - monitor: apply
+      - { send: read, expect: readings, repeat: 2 }
+      - { send: read, expect: readings, not-before: 32.08 ms }
+      - monitor: set baud 19600
+      - monitor: apply
+      - { send: read, expect: readings, repeat: 2 }
+      - { send: [11 04, read], split: { at: [2], gap: 10 ms }, expect: readings }
+
+  - <<: *close
+    name: the-first-status-line-after-$start-has-the-values
+    about: The second line would come too late for this.
+    covers: [MON-06, STORE-03]
+    matrix:
+      start: [{ name: resume, step: { monitor: resume } }, { name: a-reset, step: { press: reset } }]
+    link: modbus-tcp
+    given: { settings: { pmode: 0 }, scales: { all: 100000 } }
+    steps:
+      - *connected
+      - monitor: set scale 1 -100000
+      - monitor: apply
+      - $start.step
+      - { await: " values 32767 -32768$$", within: 700 ms }
+
   - name: t3.5-waits-for-apply
     covers: [RTU-08, STORE-02]
     link: modbus-rtu

@@ -45,7 +45,8 @@ impl<'a> Points<'a> {
         };
         let others = all().filter(|it| it.1.may_be_tried() && !is_free(it));
         let others: Vec<_> = others.map(|it| it.0).collect();
-        if !points.may_write && !(points.free.is_empty() && points.locked.is_empty()) {
+        let has_writes = !points.free.is_empty() || !points.locked.is_empty();
+        if has_writes && !points.may_write {
             let why = "the bench does not allow `write`; list it under `allow` if that is safe";
             left_out.push(format!("writes to points: {why}"));
         } else if !others.is_empty() {

@@ -65,7 +65,13 @@ async fn cut_during(cx: &mut Context<'_, '_>, command: &str, delay: i64) -> Resu
     cut?;
     // An adapter that the unit powers may be gone before the keys are typed.
     let read = monitor.await_output(Duration::ZERO, |_| false).await;
-    Ok(typed.is_ok() && read.is_ok() && monitor.is_at_rest())
+    // Its word for success is the promise, whether or not the prompt has followed.
+    let (ok, output) = (
+        &monitor.dialect.ok,
+        String::from_utf8_lossy(monitor.output()),
+    );
+    let said_ok = !ok.is_empty() && output.lines().any(|line| line.trim() == ok);
+    Ok(typed.is_ok() && read.is_ok() && (said_ok || monitor.is_at_rest()))
 }
 
 pub(super) async fn power_cuts(cx: &mut Context<'_, '_>, cuts: &PowerCuts) -> Result<(), Stop> {
