@@ -142,11 +142,7 @@ async fn explore(args: &Args, console: &mut Console) -> Result<Run> {
         };
         let mut one = job.run(&mut progress, interrupt.as_mut()).await;
         let verdict = one.cases.first().map(|case| case.verdict);
-        if verdict.is_some_and(Verdict::is_failure) || verdict == Some(Verdict::Marginal) {
-            keep(&walk, &words, &mut one);
-            let failed = (&explorer, &walk, &words[..]);
-            cut_down(failed, job, &mut one, progress.console, interrupt.as_mut()).await;
-        } else if number > KEPT_WHOLE {
+        if verdict == Some(Verdict::Pass) && number > KEPT_WHOLE {
             one.actions.clear();
             for case in &mut one.cases {
                 (case.exchanges, case.measurements, case.actions) = Default::default();
@@ -160,10 +156,18 @@ async fn explore(args: &Args, console: &mut Console) -> Result<Run> {
             }
             None => whole.insert(one),
         };
-        let worn = run.wear.and_then(|wear| job.admit_so_much(wear).err());
-        let is_worn = worn.is_some();
-        run.notes
-            .extend(worn.map(|why| format!("the walks stopped early: {why}")));
+        if !matches!(verdict, Some(Verdict::Pass | Verdict::Skipped)) {
+            keep(&walk, &words, run);
+            let failed = (&explorer, &walk, &words[..]);
+            cut_down(failed, job, run, progress.console, interrupt.as_mut()).await;
+        }
+        let is_worn = run
+            .wear
+            .is_some_and(|wear| job.admit_so_much(wear).is_err());
+        if is_worn && is_clean {
+            let why = "the walks stopped at the limit of wear; to go on, list `wear` under the bench's `allow`";
+            run.notes.push(why.to_owned());
+        }
         // The unit is flashed once.
         bench.flash = None;
         let is_done = match args.walks {
@@ -226,7 +230,7 @@ pub async fn cut_down(
     };
     console.remark("Looking for a shorter case that fails in the same way.");
     let (short, mut tries) = explorer
-        .shrink((walk, failure), job, PATIENCE, interrupt)
+        .shrink((walk, failure), job, (PATIENCE, run.wear), interrupt)
         .await;
     if let Some(((short, again), problem)) = short.zip(problem(run, walk)) {
         let unsaved = short.save().err();

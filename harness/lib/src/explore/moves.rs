@@ -54,6 +54,8 @@ pub(super) struct Move {
 pub(super) struct Route {
     /// Which of the scope's links it starts on.
     pub link: usize,
+    /// Which of the points its checks read, if not all.
+    pub focus: Option<usize>,
     pub moves: Vec<Move>,
 }
 
@@ -122,8 +124,14 @@ impl Route {
         let last = [Kind::Pause, Kind::Resume];
         let kinds = first.into_iter().chain(drawn).chain(&last);
         let kinds = kinds.flat_map(|kind| [*kind, Kind::Check]);
+        let kinds = first
+            .is_none()
+            .then_some(Kind::Check)
+            .into_iter()
+            .chain(kinds);
         Self {
             link: rng.usize(..scope.links.len().max(1)),
+            focus: None,
             moves: kinds.map(|kind| Move::new(kind, &mut rng)).collect(),
         }
     }

@@ -15,6 +15,7 @@ const PARTS: i128 = 1024;
 pub(super) struct Points<'a> {
     /// Those that the suite writes too. Each must keep its value until it is written.
     free: Vec<(&'a str, &'a Point)>,
+    steady: Vec<&'a str>,
     /// Read-only points, which must refuse a write.
     locked: Vec<&'a str>,
     /// Whether a value outside a point's range must be refused.
@@ -39,6 +40,12 @@ impl<'a> Points<'a> {
         let locked = all().filter(|it| profile.is_locked(it.1) && keeps("POINT-02"));
         let points = Self {
             free: all().filter(is_free).collect(),
+            steady: profile
+                .explore
+                .steady
+                .iter()
+                .map(|it| it.as_str())
+                .collect(),
             locked: locked.map(|it| it.0).collect(),
             guards_ranges: keeps("POINT-04"),
             may_write: bench.allow.contains(&Hazard::Write),
@@ -53,7 +60,25 @@ impl<'a> Points<'a> {
             let why = "a point needs a `range`, and registers of its own";
             left_out.push(format!("writes to {}: {why}", others.join(", ")));
         }
+        let is_loose = |it: &(&str, &Point)| {
+            let is_known = points.is_held(it.0) || !it.1.stimuli(profile).is_empty();
+            it.1.table.can_be_written() && it.1.is_readable() && !is_known
+        };
+        let loose: Vec<_> = all().filter(is_loose).map(|it| it.0).collect();
+        if !loose.is_empty() {
+            let why = "list those that never change by themselves under `explore.steady`";
+            left_out.push(format!("changes of {}: {why}", loose.join(", ")));
+        }
         points
+    }
+
+    /// Whether a point must keep its value until a walk writes it.
+    fn is_held(&self, name: &str) -> bool {
+        self.is_free(name) || self.steady.contains(&name)
+    }
+
+    fn is_free(&self, name: &str) -> bool {
+        self.free.iter().any(|it| it.0 == name)
     }
 
     pub fn can_write(&self) -> bool {
@@ -66,20 +91,31 @@ impl<'a> Points<'a> {
 }
 
 impl<'s> Scribe<'s> {
+    /// The points that a check reads.
+    fn watched(&self) -> Vec<(&'s str, &'s Point)> {
+        let all = self.scope.profile.points.iter();
+        let all = all.map(|(name, point)| (name.as_str(), point));
+        all.filter(|it| it.1.is_readable() && self.focus.is_none_or(|only| only == it.0))
+            .collect()
+    }
+
     /// Reads every point. One that a walk may write must hold what it was last given, or last showed.
     pub fn read_points(&mut self, link: &str) {
         let (scope, on) = (self.scope, self.on(link));
-        let ports = scope.profile.analog.as_ref().map(|it| it.defaults().len());
-        let is_driven = ports == Some(scope.driven.len());
-        for (name, point) in scope.profile.points.iter().filter(|it| it.1.is_readable()) {
-            let is_held = scope.points.free.iter().any(|it| it.0 == **name);
-            let expect = match self.points.get(name.as_str()) {
+        for (name, point) in self.watched() {
+            let stimuli = point.stimuli(scope.profile);
+            let is_driven =
+                !stimuli.is_empty() && stimuli.iter().all(|it| scope.driven.contains(it));
+            let expect = match self.points.get(name) {
                 Some(value) => quoted(value),
-                None if is_held => {
+                None if scope.points.is_held(name) => {
                     self.points.insert(name, format!("{{{name}}}"));
-                    format!("valid, save: {}", quoted(name))
+                    // A fault may change it, though the walk never writes it.
+                    let is_ours = scope.points.may_write && scope.points.is_free(name);
+                    let put_back = if is_ours { ", put-back: true" } else { "" };
+                    format!("valid, save: {}{put_back}", quoted(name))
                 }
-                None if is_driven && point.follows_a_stimulus() => "readings".to_owned(),
+                None if is_driven => "readings".to_owned(),
                 None => "valid".to_owned(),
             };
             self.step(format!(
@@ -93,7 +129,8 @@ impl<'s> Scribe<'s> {
     /// The link to write on, once each point's value is known, so that a write which lands elsewhere shows.
     fn writing_link(&mut self) -> Option<&'s str> {
         let link = self.served_link()?;
-        if self.points.len() < self.scope.points.free.len() {
+        let is_unknown = |name| self.scope.points.is_held(name) && !self.points.contains_key(name);
+        if self.watched().into_iter().any(|it| is_unknown(it.0)) {
             self.read_points(link);
         }
         self.traffic.lose_count();

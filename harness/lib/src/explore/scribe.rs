@@ -36,6 +36,8 @@ pub(super) struct Scribe<'s> {
     pub traffic: Traffic<'s>,
     /// What each point that a walk may write should read.
     pub points: BTreeMap<&'s str, String>,
+    /// The one point that checks read, if not all.
+    pub focus: Option<&'s str>,
     /// The last step was on the monitor.
     pub in_setup: bool,
     /// The unit's own settings that are stored with another value, and those that are in force with one.
@@ -95,6 +97,9 @@ impl<'s> Scribe<'s> {
             usual_link: link.unwrap_or_default(),
             traffic: Traffic::default(),
             points: BTreeMap::new(),
+            focus: route
+                .focus
+                .and_then(|it| Some(profile.points.get_index(it)?.0.as_str())),
             in_setup: false,
             stored_away: BTreeSet::new(),
             in_force_away: false,
@@ -104,7 +109,9 @@ impl<'s> Scribe<'s> {
             (scribe.current, scribe.rng) = (index, Rng::with_seed(it.seed));
             scribe.make(it.kind)?;
         }
-        if scribe.lines.iter().any(|it| it.text.starts_with("{ write")) {
+        let writes =
+            |it: &Line| it.text.starts_with("{ write") || it.text.contains("put-back: true");
+        if scribe.lines.iter().any(writes) {
             text += "    hazards: [write]\n";
         }
         text += "    steps:\n";

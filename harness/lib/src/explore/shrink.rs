@@ -3,7 +3,7 @@
 use std::pin::Pin;
 use std::time::{Duration, Instant};
 
-use hil_report::{Case, Run, Verdict};
+use hil_report::{Case, Run, Verdict, Wear};
 
 use super::moves::{Kind, Route};
 use super::{Explorer, Walk};
@@ -34,13 +34,21 @@ struct Shrinker<'r, 'a, I> {
     route: Route,
     /// What the tries have cost, and what went wrong with the bench.
     run: Run,
+    /// The writes before the first try.
+    worn: Option<Wear>,
     tries: usize,
     deadline: Instant,
 }
 
 impl<I: Future<Output = ()>> Shrinker<'_, '_, I> {
     fn may_go_on(&self) -> bool {
-        self.run.errors.is_empty() && self.tries < MAX_TRIES && Instant::now() < self.deadline
+        let mut wear = self.run.wear.or(self.worn);
+        if let Some((wear, before)) = wear.as_mut().zip(self.run.wear.and(self.worn)) {
+            wear.writes += before.writes;
+        }
+        let may_write = wear.is_none_or(|wear| self.job.admit_so_much(wear).is_ok());
+        let has_time = self.tries < MAX_TRIES && Instant::now() < self.deadline;
+        self.run.errors.is_empty() && may_write && has_time
     }
 
     /// Runs a walk, and gives its record if it fails as the first did.
@@ -55,6 +63,20 @@ impl<I: Future<Output = ()>> Shrinker<'_, '_, I> {
         run.actions.clear();
         self.run.add_round(run);
         case.filter(|case| signature(case) == signature(self.first))
+    }
+
+    /// Whether the walk's first check, which passed, fails now. Any shorter walk would then fail too.
+    async fn is_damaged(&mut self) -> bool {
+        let mut start = self.route.clone();
+        let first = start.moves.iter().position(|it| it.kind == Kind::Check);
+        start.moves.truncate(first.map_or(0, |index| index + 1));
+        if start == self.route || !self.may_go_on() {
+            return false;
+        }
+        match self.explorer.write(self.name.clone(), start) {
+            Ok(walk) => self.fails(&walk).await.is_some(),
+            Err(_) => false,
+        }
     }
 
     /// Goes on from this route, if it fails too.
@@ -88,6 +110,17 @@ impl<I: Future<Output = ()>> Shrinker<'_, '_, I> {
 
     /// Leaves out whole kinds of move, then runs of moves of halving length, until none can go.
     async fn shrink(&mut self) {
+        // A failure of a point begins with its name.
+        let points = &self.job.suite.profile.points;
+        let message = self.first.problem.as_ref().map_or("", |it| &it.message);
+        let first = message.split([' ', ':']).next().unwrap_or_default();
+        if let focus @ Some(_) = points.get_index_of(first) {
+            self.adopt(Route {
+                focus,
+                ..self.route.clone()
+            })
+            .await;
+        }
         let mut kinds = vec![Kind::Check];
         for it in &self.route.moves {
             kinds.extend((!kinds.contains(&it.kind)).then_some(it.kind));
@@ -161,7 +194,8 @@ impl Walk {
 }
 
 impl Explorer<'_> {
-    /// Looks, for about `patience`, for the shortest walk that fails as this one did.
+    /// Looks, for about `patience`, for the shortest walk that fails as this one did. It keeps to the limit of
+    /// wear, of which `worn` is used already.
     ///
     /// Gives that walk and its failure, unless none failed twice by itself. The record has no cases: it
     /// holds what the tries cost, and any trouble with the bench. An interrupt is among its errors.
@@ -169,7 +203,7 @@ impl Explorer<'_> {
         &self,
         (walk, failure): (&Walk, &Case),
         job: Job<'_>,
-        patience: Duration,
+        (patience, worn): (Duration, Option<Wear>),
         interrupt: Pin<&mut impl Future<Output = ()>>,
     ) -> (Option<(Walk, Case)>, Run) {
         let bench = Bench {
@@ -193,11 +227,13 @@ impl Explorer<'_> {
             best: None,
             route: walk.up_to(failure),
             run: blank_record(&job.suite.profile.name),
+            worn,
             tries: 0,
             deadline: Instant::now() + patience,
         };
-        if shrinker.adopt(shrinker.route.clone()).await || shrinker.adopt(walk.route.clone()).await
-        {
+        let is_damaged = shrinker.is_damaged().await;
+        let (start, whole) = (shrinker.route.clone(), walk.route.clone());
+        if !is_damaged && (shrinker.adopt(start).await || shrinker.adopt(whole).await) {
             shrinker.shrink().await;
         }
         let mut best = shrinker.best.take();
@@ -214,6 +250,11 @@ impl Explorer<'_> {
                 walk.case.steps.len(),
                 short.case.steps.len()
             ),
+            None if is_damaged => format!(
+                "the device now fails a check that it passed as {id} began, so that walk has damaged it; \
+                 the walk was not cut down"
+            ),
+            None if tries == 0 => format!("{id} was not cut down, to spare the unit's storage"),
             None => format!(
                 "{id} does not fail each time that it runs alone ({tries} tries), so it was not cut down"
             ),

@@ -8,7 +8,7 @@ use hil_report::Requirement;
 use indexmap::IndexMap;
 
 use super::model::Model;
-use super::{Needs, PlannedCase, Route, Scales, Start, Step, Touches, writes};
+use super::{Action, Needs, PlannedCase, Route, Scales, Start, Step, Touches, writes};
 use crate::spec::case::{self, Case, Given};
 use crate::spec::check_name;
 use crate::spec::profile::{MONITOR, Profile};
@@ -174,7 +174,10 @@ fn tries(case: &Case, steps: &[Step], profile: &Profile) -> Result<u8, Mistake> 
             .at
             .refuse(format!("`tries` goes from 1 to the limit of {MAX_TRIES}"));
     }
-    if !case.hazards.is_empty() || writes::of_steps(steps, profile) > 0 {
+    // The profile's settings are stored anew for any case that follows, so another try adds no risk.
+    let is_setting = |step: &Step| matches!(step.action, Action::Command { .. });
+    let mut others = steps.chunks(1).filter(|step| !is_setting(&step[0]));
+    if !case.hazards.is_empty() || others.any(|step| writes::of_steps(step, profile) > 0) {
         return tries
             .at
             .refuse("a case that writes, or has a hazard, is never run again");

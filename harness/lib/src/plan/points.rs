@@ -9,6 +9,7 @@ use std::time::Duration;
 use super::compile::Compiler;
 use super::target::{Target, Writing};
 use super::{Action, Likeness};
+use crate::spec::bench::Hazard;
 use crate::spec::limits::Limits;
 use crate::spec::point_steps::{self, PointExpect};
 use crate::spec::profile::{Point, Type};
@@ -20,6 +21,7 @@ pub(crate) struct Read {
     pub target: Target,
     pub wanted: Wanted,
     pub save: Option<String>,
+    pub puts_back: bool,
     pub within: Option<Duration>,
 }
 
@@ -114,10 +116,20 @@ impl Compiler<'_> {
             _ if target.point.is_readable() => {}
             _ => return name.at.refuse(format!("`{name}` is write-only")),
         }
+        let put_back = step.put_back.filter(|it| it.value);
+        if let Some(key) = put_back {
+            if !target.point.is_writable() {
+                return key.at.refuse(format!("`{name}` is read-only"));
+            }
+            self.needs
+                .hazards
+                .extend(self.profile.guard_writes.then_some(Hazard::Write));
+        }
         self.asserts |= step.expect.is_some();
         Ok(Action::ReadPoint(Box::new(Read {
             target,
             wanted,
+            puts_back: put_back.is_some(),
             save: step.save.as_ref().map(|name| self.save(name)).transpose()?,
             within: step.within.map(|time| time.0),
         })))

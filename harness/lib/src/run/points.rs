@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use super::context::Context;
 use super::exchange::exchange;
+use super::tidy::Borrowed;
 use crate::judge::limits::with_unit;
 use crate::link::stop::{Blame, Stop};
 use crate::plan::{Likeness, Read, Refusal, Target, Wanted};
@@ -84,6 +85,11 @@ pub(super) async fn read(cx: &mut Context<'_, '_>, step: &Read) -> Result<(), St
     // A stimulus that the case has just changed may show in any point.
     cx.device.settle(!cx.case.needs.ports.is_empty()).await;
     let registers = fetch(cx, target, *within).await?;
+    let mut borrowed = cx.progress.borrowed.iter();
+    if step.puts_back && !cx.progress.tidying && borrowed.all(|it| it.target.name != *name) {
+        let kept = Borrowed::new(target, registers.clone(), cx.progress.line);
+        cx.progress.borrowed.push(kept);
+    }
     let value = point.value(&registers);
     let differs =
         |wanted: String| Stop::device(format!("{name} reads `{value}`, expected {wanted}"));

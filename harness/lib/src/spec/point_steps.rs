@@ -18,6 +18,9 @@ pub(crate) struct Read {
     pub expect: Option<At<PointExpect>>,
     /// Keeps the value, for later steps to use as `{name}`.
     pub save: Option<At<String>>,
+    /// The point gets this value back after the case, if anything has changed it.
+    #[serde(rename = "put-back")]
+    pub put_back: Option<At<bool>>,
     /// Another link than the case's.
     pub link: Option<At<String>>,
     /// The longest response time.

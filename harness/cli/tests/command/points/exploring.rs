@@ -3,7 +3,7 @@
 use hil_report::Verdict::{Fail, Pass};
 use pretty_assertions::assert_eq;
 
-use super::meter::{Bug, Meter};
+use super::meter::{Bug, Meter, PROFILE_FILE};
 use super::suite::from_table;
 use crate::support::{BENCH, Outcome, Project};
 
@@ -48,7 +48,13 @@ fn a_write_that_changes_another_point_is_found_and_cut_down() {
     let rerun = &failed.problem.as_ref().unwrap().rerun;
     let file = rerun.split(' ').nth(3).unwrap();
     let writes = project.read(file).matches("{ write:").count();
-    assert!((2..=3).contains(&writes), "{}", project.read(file));
+    let steps = project.read(file).matches("      - ").count();
+    assert!(
+        (2..=3).contains(&writes) && steps <= 6,
+        "{}",
+        project.read(file)
+    );
+    assert!(meter.is_as_found());
     assert_eq!(rerun, &format!("hil run --cases {file} --bench {BENCH}"));
     let again = Meter::start(Bug::SpillsAfterARefusal);
     again.connect(&project);
@@ -56,4 +62,25 @@ fn a_write_that_changes_another_point_is_found_and_cut_down() {
     let good = Meter::start(Bug::None);
     good.connect(&project);
     project.run(&["--cases", file]).verdicts(&[Pass]);
+}
+
+#[test]
+fn a_steady_point_must_not_change() {
+    let (project, meter) = (from_table(), Meter::start(Bug::SpillsIntoTheModel));
+    meter.connect(&project);
+    let profile = project.read(PROFILE_FILE) + "explore: { steady: [model] }\n";
+    project.write(PROFILE_FILE, &profile);
+
+    explore(&project, "20").exits(1).says("model reads `AA1`");
+}
+
+#[test]
+fn a_walk_that_leaves_the_device_damaged_is_not_cut_down_to_nothing() {
+    let (project, meter) = (from_table(), Meter::start(Bug::SpillsIntoTheModel));
+    meter.connect(&project);
+    let point =
+        "points:\n  name: { table: holding, address: 10, access: read, range: 0x4D58..0x4D58 }\n";
+    project.edit(PROFILE_FILE, "points:\n", point);
+
+    explore(&project, "20").exits(1).says("has damaged it");
 }

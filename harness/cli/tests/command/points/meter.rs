@@ -44,6 +44,8 @@ pub enum Bug {
     AppliesLate,
     /// A write to the alarm level goes to the ratio too, if the write before it was refused.
     SpillsAfterARefusal,
+    /// Any write that it takes goes to its model name too.
+    SpillsIntoTheModel,
 }
 
 pub struct State {
@@ -158,6 +160,9 @@ impl State {
         let follows_a_refusal = std::mem::replace(&mut self.has_refused, refusal.is_some());
         if bug == Bug::SpillsAfterARefusal && follows_a_refusal && (address, refusal) == (1, None) {
             self.values.insert((3, 0), 77);
+        }
+        if bug == Bug::SpillsIntoTheModel && refusal.is_none() {
+            self.values.insert((3, 10), 0x4141);
         }
         refusal.map_or(Ok(pdu[..5].to_vec()), Err)
     }

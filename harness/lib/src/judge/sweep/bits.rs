@@ -15,19 +15,21 @@ impl Trace<'_> {
     pub(super) fn stuck_bits(&self, steps: usize) -> Option<Figure> {
         let (lane, allowed) = (self.lane, self.analog.sweep.stuck_bits?);
         let up = self.of(|pass| pass == Pass::Up);
-        let ideal = |it: &&Sample| it.reading.expected.round() as i32;
+        let (zero, step) = lane.coding?;
+        let counts = |reading: f64| ((reading - zero) / step).round() as i64;
+        let ideal = |it: &&Sample| counts(it.reading.expected);
         let ideals: BTreeSet<_> = up.iter().map(ideal).collect();
-        let scatter = JITTER * (lane.window[1] - lane.window[0]) / steps as f64 / lane.count;
+        let scatter = JITTER * (ideals.last()? - ideals.first()?) as f64 / steps as f64;
         // A source whose step is four counts cannot move the two lowest bits.
         let is_due = |bit: &u32| {
             let ones = ideals.iter().filter(|ideal| *ideal >> bit & 1 == 1).count();
             f64::from(2 << bit) <= scatter && ones.min(ideals.len() - ones) >= ideals.len() / 4
         };
         let due = Vec::from_iter((0..16).filter(is_due));
-        if lane.point.is_some() || ideals.len() < LEVELS_FOR_BITS || due.is_empty() {
+        if ideals.len() < LEVELS_FOR_BITS || due.is_empty() {
             return None;
         }
-        let changes = |it: &&Sample| it.reading.actual as i32 ^ up[0].reading.actual as i32;
+        let changes = |it: &&Sample| counts(it.reading.actual) ^ counts(up[0].reading.actual);
         let changed = up.iter().map(changes).fold(0, |all, one| all | one);
         let stuck = due.iter().filter(|bit| changed >> **bit & 1 == 0);
         let stuck = Vec::from_iter(stuck.map(|bit| format!("bit {bit}")));

@@ -20,6 +20,8 @@ pub(crate) struct Lane {
     pub window: [f64; 2],
     /// The stimulus that one count stands for; 0 for a point.
     pub count: f64,
+    /// The reading at a count of 0, and what each count adds. A float has no counts.
+    pub coding: Option<(f64, f64)>,
     /// How many samples a reading is the mean of.
     pub samples: Option<u32>,
 }
@@ -38,6 +40,7 @@ impl Lane {
                 Over::Limits => [least, most],
             },
             count: 0.0,
+            coding: Some((0.0, 1.0)),
             samples: None,
         }
     }

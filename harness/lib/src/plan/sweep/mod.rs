@@ -80,9 +80,12 @@ impl Compiler<'_> {
         for lane in sweep.lanes.iter().filter(|_| sweep.noise.is_some()) {
             let samples = lane.samples.ok_or_else(|| {
                 let name = lane.name();
-                at.mistake(format!(
-                    "`noise` needs a quantity with `samples` in the profile, and {name} has none"
-                ))
+                at.mistake(match lane.point {
+                    Some(_) => "`noise` cannot be judged for points".to_owned(),
+                    None => format!(
+                        "`noise` needs a quantity with `samples` in the profile, and {name} has none"
+                    ),
+                })
             })?;
             let least = self.needs.noise.entry(lane.port).or_default();
             *least = least.max(VISIBLE_NOISE * lane.count * f64::from(samples).sqrt());
@@ -133,6 +136,7 @@ impl Compiler<'_> {
                 read: name.clone(),
                 expect: Some(At { at, value }),
                 save: None,
+                put_back: None,
                 link: link.cloned(),
                 within: None,
             })?;
@@ -151,6 +155,7 @@ impl Compiler<'_> {
             })?;
             lanes.push(Lane {
                 point: Some(name.value.clone()),
+                coding: self.profile.point(name)?.coding(),
                 ..Lane::new(port, analog.known_input(port, at)?, over)
             });
             reads.push(read);

@@ -24,6 +24,8 @@ pub(crate) struct Exploring {
     pub clients: Option<At<Text>>,
     /// Whether one client more replaces the one that has been idle longest.
     pub replaces_idlest: bool,
+    /// Points that no walk writes, and that never change by themselves.
+    pub steady: Vec<At<String>>,
     /// `send`, `monitor` and `await` steps that change nothing. Each may have `link`, `when` and `covers`.
     #[serde(rename = "steps")]
     #[schemars(with = "Vec<serde_json::Value>")]
@@ -58,6 +60,8 @@ impl Exploring {
     }
 
     pub(super) fn check(&self, profile: &Profile) -> Result<(), Mistake> {
+        let mut steady = self.steady.iter();
+        steady.try_for_each(|name| profile.point(name).map(drop))?;
         let mut names = self.settings.keys();
         names.try_for_each(|name| profile.setting(name).map(drop))
     }

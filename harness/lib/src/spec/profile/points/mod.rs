@@ -24,6 +24,7 @@ use super::Profile;
 use crate::spec::formula::Name;
 use crate::spec::limits::{Comparison, Limits, Tolerance};
 use crate::text::number::Number;
+use crate::text::units::Port;
 use crate::text::yaml::{At, Text};
 use crate::text::{Mistake, Pos, unknown};
 
@@ -129,8 +130,24 @@ impl Point {
             && !self.bits.zip(other.bits).is_some_and(is_apart)
     }
 
-    pub fn follows_a_stimulus(&self) -> bool {
-        self.measures.is_some()
+    /// The ports whose stimuli it `measures`.
+    pub fn stimuli(&self, profile: &Profile) -> Vec<Port> {
+        let limits = self.measures(profile).ok().flatten();
+        let names = limits.iter().flat_map(Limits::names);
+        let port = |name: &Name| match name {
+            Name::Input(port) => Some(*port),
+            Name::Saved(_) => None,
+        };
+        names.filter_map(port).collect()
+    }
+
+    /// An integer's value at a count of 0, and what each count adds.
+    pub fn coding(&self) -> Option<(f64, f64)> {
+        let (zero, step) = (
+            self.offset.unwrap_or(Number::ZERO),
+            self.scale.unwrap_or(Number::ONE),
+        );
+        (!self.is_float()).then(|| (zero.real(), step.real()))
     }
 
     /// The step between two of an integer's values.
