@@ -259,6 +259,12 @@ impl Explorer<'_> {
                 "{id} does not fail each time that it runs alone ({tries} tries), so it was not cut down"
             ),
         });
+        let is_bare = |(short, _): &(Walk, Case)| short.case.is_harmless();
+        if best.as_ref().is_some_and(is_bare) && !walk.case.is_harmless() {
+            let text = "the short case changes nothing in the device; \
+                if a new unit passes it, an earlier step or walk has damaged this one";
+            run.notes.push(text.to_owned());
+        }
         (best, run)
     }
 }

@@ -18,6 +18,7 @@ fn sweep(shift: f64) -> Sweep {
         width: 5.0,
         window: [0.0, 5.0],
         count: 0.001,
+        coding: Some((0.0, 1.0)),
         samples: Some(500),
     };
     Sweep {
@@ -36,9 +37,13 @@ type Model = fn(&[f64], f64) -> f64;
 
 /// The figures of port 3 that have this verdict.
 fn with(verdict: Verdict, uncertainty: f64, unit: Model) -> Vec<String> {
+    of_sweep(sweep(0.0), verdict, uncertainty, unit)
+}
+
+fn of_sweep(sweep: Sweep, verdict: Verdict, uncertainty: f64, unit: Model) -> Vec<String> {
     let profile = include_str!("../../../../../fixtures/devices/mcm.yaml");
     let profile = Profile::load(FileText::new("mcm.yaml", profile)).unwrap();
-    let (sweep, mut last) = (sweep(0.0), 0.0);
+    let mut last = 0.0;
     let samples = sweep.stages(|_| (0.001, 0.0)).into_iter().map(|stage| {
         let levels = Vec::from_iter(stage.levels.iter().map(|volts| tidy(volts * 1e3)));
         last = unit(&levels, last).round();
@@ -82,6 +87,20 @@ fn with(verdict: Verdict, uncertainty: f64, unit: Model) -> Vec<String> {
 #[case::bit_1(|v: &[f64], _| f64::from(v[3] as i32 & !2), &["stuck bits"])]
 fn a_defect_fails_its_own_figure(#[case] unit: Model, #[case] failed: &[&str]) {
     assert_eq!(with(Verdict::Fail, 0.003, unit), failed);
+}
+
+#[rstest]
+#[case::in_counts_of_1(Some((0.0, 1.0)), &["level stuck bits"])]
+#[case::in_counts_of_2(Some((0.0, 2.0)), &[])]
+#[case::as_a_float(None, &[])]
+fn a_point_has_the_bits_of_its_own_counts(
+    #[case] coding: Option<(f64, f64)>,
+    #[case] failed: &[&str],
+) {
+    let mut sweep = sweep(0.0);
+    (sweep.lanes[3].point, sweep.lanes[3].coding) = (Some("level".to_owned()), coding);
+    let even = |v: &[f64], _| f64::from(v[3] as i32 & !1);
+    assert_eq!(of_sweep(sweep, Verdict::Fail, 0.003, even), failed);
 }
 
 #[test]
