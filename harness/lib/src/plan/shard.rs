@@ -92,6 +92,7 @@ fn steps(list: &[Step], profile: &Profile) -> Duration {
             (settle(profile) + EXCHANGE) * stages + 2 * EXCHANGE * sweep.noise.unwrap_or(0) as u32
         }
         Action::Restart(_) | Action::PowerOff => RESTART,
+        Action::PowerCuts(cuts) => RESTART.saturating_mul(cuts.times),
         Action::Wait(time) => *time,
         Action::Repeat(times, body) => steps(body, profile).saturating_mul(*times),
         _ => COMMAND,
