@@ -111,7 +111,7 @@ pub fn jobs(hil: &Path, rounds: u16) -> Result<()> {
 }
 
 pub fn paced(hil: &Path) -> Result<()> {
-    println!("The paced suite, on one bench and on four; this takes about three minutes.");
+    println!("The paced suite, on one bench and on four; this takes about four minutes.");
     let (one, four) = Timed::both(hil, ONE_PACED, &format!("{ONE_PACED} --jobs 4"))?;
     let imposed = one.imposed.first().context("the bench gave no floor")?;
     let sum = |parts: &[(&str, f64)]| parts.iter().map(|part| part.1).sum::<f64>();
@@ -136,7 +136,7 @@ pub fn paced(hil: &Path) -> Result<()> {
 }
 
 pub fn naive(hil: &Path) -> Result<()> {
-    println!("The paced suite, both ways at once; this takes about ten minutes.");
+    println!("The paced suite, both ways at once; this takes over ten minutes.");
     let (usual, naive) = Timed::both(hil, ONE_PACED, &format!("{ONE_PACED} --naive"))?;
     println!("| seconds | as usual | naive |\n|---|--:|--:|");
     for Part { activity, seconds } in &naive.report.time {
