@@ -16,6 +16,11 @@ const NEXTEST: Tool = Tool {
 };
 const REQUIREMENTS: &str = "xtask/requirements.txt";
 const VENV: &str = "target/venv";
+/// Each Python environment, the file that pins its packages, and its size in MB.
+const VENVS: [(&str, &str, u32); 2] = [
+    (VENV, REQUIREMENTS, 200),
+    ("target/tools/labgrid", "xtask/labgrid-requirements.txt", 80),
+];
 
 /// Each Debian package, with a command that works where it is not needed.
 const DEBIAN_PACKAGES: &[(&str, &[&str])] = &[
@@ -72,10 +77,12 @@ pub fn run() -> Result<()> {
             .iter()
             .map(|c| format!("{c}: with rustup (about 20 MB)")),
     );
-    if !venv_is_current(VENV, REQUIREMENTS) {
-        lines.push(format!(
-            "the Python packages of {REQUIREMENTS}: into {VENV} (about 200 MB)"
-        ));
+    for (folder, requirements, size) in VENVS {
+        if !venv_is_current(folder, requirements) {
+            lines.push(format!(
+                "the Python packages of {requirements}: into {folder} (about {size} MB)"
+            ));
+        }
     }
     lines.extend(node::missing());
     let targets = Board::ALL.map(Board::target).into_iter();
@@ -99,7 +106,9 @@ pub fn run() -> Result<()> {
         missing.is_empty(),
         "setup cannot make {missing} work without removing a package; install it yourself"
     );
-    venv(VENV, REQUIREMENTS)?;
+    for (folder, requirements, _) in VENVS {
+        venv(folder, requirements)?;
+    }
     node::install()?;
     for board in Board::ALL {
         board.toolchain()?;

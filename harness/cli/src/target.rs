@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use anyhow::{Result, bail, ensure};
-use hil_harness::bench::BenchLock;
+use hil_harness::bench::Hold;
 use hil_harness::units::Time;
 use hil_harness::{Bench, Image, Profile};
 
@@ -32,7 +32,7 @@ pub struct Target {
     pub bench: Bench,
     /// What the unit must run.
     pub image: Option<Image>,
-    _lock: Option<BenchLock>,
+    _lock: Option<Hold>,
     running: Option<Running>,
 }
 
@@ -124,7 +124,7 @@ impl TargetArgs {
             );
         }
         let waiting = |held: &_| eprintln!("{held}; waiting for it");
-        let lock = BenchLock::take(&bench, self.wait.0, waiting).await?;
+        let lock = Hold::take(&mut bench, self.wait.0, waiting).await?;
         Ok(Target {
             bench,
             image,

@@ -5,6 +5,7 @@ pub use crate::text::{FileText as Source, bytes, units, yaml};
 
 /// A bench file, and the lock on its wires.
 pub mod bench {
+    pub use crate::instrument::labgrid::Hold;
     pub use crate::link::lock::{BenchLock, LockError};
     pub use crate::spec::bench::*;
 }

@@ -5,7 +5,8 @@ use std::time::Duration;
 
 use hil_report::Run;
 
-use crate::link::lock::{BenchLock, LockError};
+use crate::instrument::labgrid::Hold;
+use crate::link::lock::LockError;
 use crate::plan::suite::{Selection, Suite};
 use crate::run::{Job, Observer, Options, blank_record};
 use crate::spec::bench::Bench;
@@ -187,7 +188,8 @@ impl Project {
             run.conclude();
             return Ok(run);
         };
-        let _lock = BenchLock::take(bench, patience, |_| ()).await?;
+        let bench = &mut bench.clone();
+        let _hold = Hold::take(bench, patience, |_| ()).await?;
         let all = self.suite.cases.iter();
         let cases: Vec<_> = all.filter(|case| selection.includes(case)).collect();
         let job = Job {

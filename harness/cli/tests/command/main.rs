@@ -34,6 +34,7 @@ mod gateways;
 mod init;
 mod interrupt;
 mod killed;
+mod labgrid;
 mod languages;
 mod lock;
 mod many_benches;

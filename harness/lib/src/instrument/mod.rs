@@ -11,6 +11,7 @@ mod check;
 mod drivers;
 mod echo;
 mod fault;
+pub(crate) mod labgrid;
 mod program;
 mod reading;
 mod registry;

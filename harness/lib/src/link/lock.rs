@@ -44,6 +44,9 @@ pub enum LockError {
         /// What the system said.
         cause: io::Error,
     },
+    /// labgrid did not give the bench's place, or the place lacks something.
+    #[error("{0}")]
+    Labgrid(String),
 }
 
 /// The names of a wire. Two spellings of one wire have at least one in common.

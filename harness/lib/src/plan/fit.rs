@@ -52,8 +52,11 @@ impl Bench {
             return Some(format!("{key} needs TCP, and `{link}` is a serial port"));
         }
         let is_hidden = |(link, time): &&(String, Duration)| {
-            let server = self.links.get(&link[..]).and_then(|wire| wire.server());
-            server.is_some() && !time.is_zero() && *time < FINEST_OVER_A_NETWORK
+            let is_remote = self
+                .links
+                .get(&link[..])
+                .is_some_and(|wire| wire.is_remote());
+            is_remote && !time.is_zero() && *time < FINEST_OVER_A_NETWORK
         };
         if let Some((link, time)) = needs.not_before.iter().find(is_hidden) {
             let time = Time(*time);

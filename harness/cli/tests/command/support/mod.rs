@@ -30,7 +30,7 @@ pub use line::{Burst, Line, rtu_reply, sealed};
 pub use outcome::Outcome;
 pub use poll::eventually;
 pub use project::{BENCH, Project};
-pub use ser2net::{Daemon, Ser2net};
+pub use ser2net::{Daemon, Ser2net, TOOLS};
 pub use server::{Answer, Server, exception, registers};
 pub use sim::{PATIENCE, Sim};
 pub use station::{EXAMPLE_LINE, GIVE_MAC, Station};

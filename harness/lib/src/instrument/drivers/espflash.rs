@@ -17,7 +17,7 @@ pub(super) fn new(keys: &Espflash, args: Vec<String>, setup: &Setup<'_>) -> Made
     keys.link
         .iter()
         .try_for_each(|link| setup.serial_link(link).map(drop))?;
-    let is_remote = |link: &&At<String>| setup.bench.links[*link].server().is_some();
+    let is_remote = |link: &&At<String>| setup.bench.links[*link].is_remote();
     if let Some(link) = keys.link.as_ref().filter(is_remote) {
         let cause = "espflash opens only local ports; flash with a `command`, such as esptool";
         return link.at.refuse(cause);

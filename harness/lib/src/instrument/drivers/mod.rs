@@ -4,6 +4,7 @@ mod command_flasher;
 mod command_switch;
 mod espflash;
 mod fixed;
+mod labgrid;
 mod line;
 mod modbus_source;
 mod openocd;
@@ -90,6 +91,10 @@ pub(super) fn switch(bench: &Bench, name: &At<String>, spec: &ControlSpec) -> Ma
         (
             "prompt",
             spec.prompt.as_ref().map(|keys| prompt::new(keys, setup)),
+        ),
+        (
+            "labgrid",
+            spec.labgrid.as_ref().map(|keys| labgrid::new(keys, setup)),
         ),
         ("fixed", spec.fixed.map(|_| fixed::new())),
     ];

@@ -3,6 +3,7 @@
 use schemars::JsonSchema;
 use serde::Deserialize;
 
+use super::LabgridSwitch;
 use crate::text::units::{Level, Time};
 use crate::text::yaml::{At, Others, Text};
 
@@ -19,6 +20,8 @@ pub struct ControlSpec {
     pub command: Option<PerLevel<At<Vec<Text>>>>,
     /// What the operator is asked to do for each level.
     pub prompt: Option<PerLevel<String>>,
+    /// A power port or a digital output of the bench's labgrid place.
+    pub(crate) labgrid: Option<LabgridSwitch>,
     /// Nothing: it stays at this level.
     pub fixed: Option<Level>,
     /// Whether the driver's on is the control's off, as with a normally closed contact.
@@ -100,6 +103,13 @@ impl ControlSpec {
                 command: Some(command),
                 ..
             } => format!("the program {}", command.on.first().map_or("", |word| word)),
+            Self {
+                labgrid: Some(LabgridSwitch { power, io }),
+                ..
+            } => format!(
+                "labgrid's {}",
+                power.as_ref().or(io.as_ref()).map_or("", |name| name)
+            ),
             Self {
                 fixed: Some(level), ..
             } => format!("fixed {level}"),

@@ -4,12 +4,14 @@ mod abilities;
 mod control;
 mod effect;
 mod flash;
+mod labgrid;
 mod source;
 mod value;
 mod wire;
 
 pub use control::{ControlSpec, Line, PerLevel, Relay, Signal};
 pub use flash::{Espflash, Flash, OpenOcd, ProbeRs};
+pub(crate) use labgrid::{Labgrid, LabgridSwitch};
 pub(crate) use source::Program;
 pub use source::{Meter, ModbusOutput, ScpiOutput, SourceSpec};
 pub use value::Value;
@@ -67,6 +69,8 @@ pub struct Bench {
     pub flash: Option<At<Flash>>,
     /// Where the unit's Ethernet frames can be seen.
     pub tap: Option<Tap>,
+    /// The place in a labgrid farm that its ports and switches are taken from.
+    pub(crate) labgrid: Option<At<Labgrid>>,
     /// The file that this was read from.
     #[serde(skip)]
     pub source: FileText,
@@ -142,6 +146,7 @@ impl Bench {
 
     /// Checks all but the drivers' own keys.
     pub(crate) fn check_parts(&self, profile: &Profile) -> Result<(), Mistake> {
+        self.check_labgrid()?;
         self.check_wires(profile)?;
         self.check_switches(profile)?;
         self.check_instruments(profile)?;

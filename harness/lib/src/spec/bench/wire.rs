@@ -14,9 +14,9 @@ use crate::text::{Mistake, Pos};
 #[serde(deny_unknown_fields, rename_all = "kebab-case")]
 #[non_exhaustive]
 pub struct WireSpec {
-    /// `HOST:PORT`, for TCP.
+    /// `HOST:PORT` or `labgrid://RESOURCE`, for TCP.
     pub address: Option<At<String>>,
-    /// The serial port's path or name, or `rfc2217://HOST:PORT`.
+    /// The serial port's path or name, `rfc2217://HOST:PORT` or `labgrid://RESOURCE`.
     pub port: Option<String>,
     /// The serial port's USB identity, in place of its path.
     pub usb: Option<UsbId>,
@@ -189,7 +189,11 @@ impl WireSpec {
         }
         let port = (self.port.is_some() || self.usb.is_some()).then_some(());
         match (&self.address, port, &self.baud, &self.stop_bits) {
-            (Some(address), None, None, None) if is_address(address) => Ok(()),
+            (Some(address), None, None, None)
+                if is_address(address) || self.resource().is_some() =>
+            {
+                Ok(())
+            }
             (Some(address), None, None, None) => address
                 .at
                 .refuse("an address is HOST:PORT, such as 127.0.0.1:502"),
