@@ -70,13 +70,12 @@ impl<'a> Link<'a> {
         self.connections.values().any(|open| open.unread)
     }
 
-    /// Fails if a pause between two steps, while a request is under way, lasted too long.
-    pub fn refuse_late(&self, wanted: Duration, took: Duration) -> Result<(), Stop> {
-        // Over a network the last write, the looks for input and the next write each add a round trip.
-        let lag = self.connections.values().map(|open| open.wire.pace.lag);
-        let took = took + 4 * lag.max().unwrap_or_default();
-        let cause = self.spec.server().map(|_| pace::NETWORK_LATE.to_owned());
-        pace::refuse_late(self.name, wanted, took, pace::LOOSE).map_err(|late| late.because(cause))
+    /// The round trip of the last write to a serial server; zero on any other wire.
+    pub fn lag(&self) -> Duration {
+        self.connections
+            .values()
+            .map(|open| open.wire.pace.lag)
+            .sum()
     }
 
     /// Whether the last request on a connection is still unanswered.

@@ -20,7 +20,7 @@ pub(crate) const LOOSE: Duration = Duration::from_millis(100);
 pub(super) const TIGHT: Duration = Duration::from_micros(500);
 
 /// Why a pause on a serial server's port is not known to have had its length.
-pub(super) const NETWORK_LATE: &str =
+pub(crate) const NETWORK_LATE: &str =
     "the network's delay is too long for this pause; the device is not to blame";
 
 /// When the bytes that were written have left. On TCP they take no time.
@@ -130,7 +130,8 @@ pub(crate) fn undecided(link: &str, what: &str, [least, most, limit]: [Duration;
     let (least, most, limit) = (Time(least), Time(most), Time(limit));
     let text = format!("{link}: {what} between {least} and {most}, and the limit is {limit}");
     let cause = "the network's delay hides the exact time; run this case on a local port";
-    Stop::new(Blame::Case, text).because(cause.to_owned())
+    let stop = Stop::new(Blame::Case, text).because(cause.to_owned());
+    stop.showing(Symptom::Undecided, link)
 }
 
 /// Sleeps more exactly than the runtime's timer, which counts whole milliseconds.

@@ -28,6 +28,8 @@ pub(crate) enum Symptom {
     Gateway,
     /// This host did not keep to a stimulus's timing.
     HostLate,
+    /// The network's delay hides on which side of its limit a time is.
+    Undecided,
 }
 
 #[derive(Debug, Clone)]
@@ -71,7 +73,8 @@ impl Stop {
     /// The link on which the device gave no answer, if that is what this is about.
     pub fn unanswered_link(&self) -> Option<&str> {
         let symptom = self.symptom.as_deref();
-        symptom.and_then(|(symptom, link)| (*symptom != Symptom::HostLate).then_some(&link[..]))
+        let is_timing = |symptom| matches!(symptom, Symptom::HostLate | Symptom::Undecided);
+        symptom.and_then(|(symptom, link)| (!is_timing(*symptom)).then_some(&link[..]))
     }
 
     pub fn blaming(self, blame: Blame) -> Self {

@@ -1,5 +1,7 @@
 //! Compiles the steps that talk to the monitor.
 
+use std::time::Duration;
+
 use super::compile::Compiler;
 use super::{Action, Likeness, Lines, Output, PowerCuts, Timing};
 use crate::spec::expect::{Described, Expect};
@@ -168,6 +170,7 @@ impl<'a> Compiler<'a> {
     pub fn await_line(&mut self, line: &Regex, limits: Timing, at: Pos) -> Result<Action, Mistake> {
         self.dialect(at)?;
         self.asserts = true;
+        self.needs.note_times(MONITOR, limits, Duration::ZERO);
         Ok(Action::Await {
             line: line.clone(),
             limits,

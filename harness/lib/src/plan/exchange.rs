@@ -146,8 +146,6 @@ impl<'a> Compiler<'a> {
                 .at
                 .refuse("`within`, `not-before` and `one-write` need a reply to judge");
         }
-        let not_before = step.not_before.map(|time| (route.link.clone(), time.0));
-        self.needs.not_before.extend(not_before);
         let quiet = step.quiet.map(|time| time.0);
         if quiet.is_some_and(|time| time.is_zero() || !matches!(outcome, Outcome::Silence(_))) {
             return expect
@@ -159,6 +157,8 @@ impl<'a> Compiler<'a> {
             .split
             .as_ref()
             .map_or(Ok(Default::default()), |s| cuts(s, bytes.len()))?;
+        let limits = Timing::new(step.within, step.not_before);
+        self.needs.note_times(&route.link, limits, gap);
         let baud = self.model.baud(&route.link, self.profile);
         Ok(Exchange {
             route,

@@ -1,14 +1,9 @@
 //! Whether a bench has what a case needs.
 
-use std::time::Duration;
-
 use super::Needs;
 use crate::spec::bench::Bench;
 use crate::spec::profile::{POWER, Profile, RESET};
-use crate::text::units::{Level, Ports, Time};
-
-/// A serial server shows when it received a byte only to about this, even on a fast network.
-const FINEST_OVER_A_NETWORK: Duration = Duration::from_millis(100);
+use crate::text::units::{Level, Ports};
 
 impl Bench {
     /// The first thing that this bench lacks, in words, if it lacks any.
@@ -51,17 +46,10 @@ impl Bench {
         if let Some((link, key)) = needs.over_tcp.iter().find(|(link, _)| is_serial(link)) {
             return Some(format!("{key} needs TCP, and `{link}` is a serial port"));
         }
-        let is_hidden = |(link, time): &&(String, Duration)| {
-            let is_remote = self
-                .links
-                .get(&link[..])
-                .is_some_and(|wire| wire.is_remote());
-            is_remote && !time.is_zero() && *time < FINEST_OVER_A_NETWORK
-        };
-        if let Some((link, time)) = needs.not_before.iter().find(is_hidden) {
-            let time = Time(*time);
+        let is_remote = |link: &str| self.links.get(link).is_some_and(|wire| wire.is_remote());
+        if let Some((link, what)) = needs.local.iter().find(|(link, _)| is_remote(link)) {
             return Some(format!(
-                "`not-before: {time}` needs a local port: on `{link}` the network hides so short a time"
+                "{what} needs a local port: on `{link}` the network hides so fine a time"
             ));
         }
         if let Some(control) = needs.moves.iter().find(|control| !self.moves(control)) {

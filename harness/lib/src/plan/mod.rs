@@ -10,6 +10,7 @@ mod choice;
 mod compile;
 mod dialogue;
 mod exchange;
+mod fine;
 mod fit;
 mod loader;
 mod matrix;
@@ -138,8 +139,8 @@ pub struct Needs {
     pub own_connections: bool,
     /// Links that must be TCP, each with a key of the case that means nothing on a serial port.
     pub(crate) over_tcp: BTreeMap<String, &'static str>,
-    /// Each link's `not-before` limits.
-    pub(crate) not_before: BTreeSet<(String, Duration)>,
+    /// Links that must not be behind a serial server, each with a time that the network would hide.
+    pub(crate) local: BTreeMap<String, String>,
 }
 
 /// The state that a case starts from.

@@ -1,5 +1,7 @@
 //! Runs a case's steps.
 
+use std::time::Duration;
+
 use tokio::time::{Instant, sleep};
 
 use super::context::Context;
@@ -7,6 +9,7 @@ use super::{
     audit, capture, dialogue, exchange, network, point_writes, points, power_cuts, silence, sweep,
 };
 use crate::device::Activity;
+use crate::link::pace;
 use crate::link::stop::{Blame, Stop};
 use crate::plan::{Action, Step};
 use crate::spec::profile::POWER;
@@ -55,9 +58,16 @@ pub(super) async fn steps(cx: &mut Context<'_, '_>, steps: &[Step]) -> Result<()
     for (place, Step { line, action }) in steps.iter().enumerate() {
         cx.progress.line = *line;
         if !matches!(action, Action::Await { .. } | Action::Repeat(..)) {
+            let began = Instant::now();
             cx.device.wires.refuse_surprise()?;
             // So that `await` sees only what the device printed since the step before it began.
             cx.device.wires.clear_monitor()?;
+            // Through a serial server those looks take round trips, which stretch a wait beside them.
+            for step in &steps[place.saturating_sub(1)..=place] {
+                if let Action::Wait(time) = step.action {
+                    refuse_late(cx, time, time + began.elapsed())?;
+                }
+            }
         }
         if let Action::Controls(_) | Action::Restart(_) | Action::PowerOff = action {
             for link in cx.device.wires.links.values_mut() {
@@ -68,6 +78,17 @@ pub(super) async fn steps(cx: &mut Context<'_, '_>, steps: &[Step]) -> Result<()
         step(cx, action, steps.get(place + 1)).await?;
     }
     Ok(())
+}
+
+/// A wait is part of a stimulus while a request is under way.
+fn refuse_late(cx: &Context<'_, '_>, wanted: Duration, took: Duration) -> Result<(), Stop> {
+    let mut links = cx.device.wires.links.values();
+    links.find(|link| link.has_unread()).map_or(Ok(()), |link| {
+        let lag = link.lag();
+        let cause = (lag > pace::LOOSE / 2).then(|| pace::NETWORK_LATE.to_owned());
+        pace::refuse_late(link.name, wanted, took + lag, pace::LOOSE)
+            .map_err(|late| late.because(cause))
+    })
 }
 
 async fn step(cx: &mut Context<'_, '_>, action: &Action, next: Option<&Step>) -> Result<(), Stop> {
@@ -132,10 +153,7 @@ async fn step(cx: &mut Context<'_, '_>, action: &Action, next: Option<&Step>) ->
         Action::Wait(time) => {
             let began = Instant::now();
             sleep(*time).await;
-            // It is part of a stimulus while a request is under way.
-            if let Some(link) = device.wires.links.values().find(|link| link.has_unread()) {
-                link.refuse_late(*time, began.elapsed())?;
-            }
+            refuse_late(cx, *time, began.elapsed())?;
         }
         Action::Repeat(rounds, body) => {
             let outer = cx.progress.repeating;

@@ -1,6 +1,7 @@
 //! Decides whether a case that did not pass is run again.
 
 use super::context::Progress;
+use crate::link::pace::NETWORK_LATE;
 use crate::link::stop::{Blame, Stop, Symptom};
 use crate::plan::PlannedCase;
 use crate::spec::bench::Bench;
@@ -27,11 +28,16 @@ impl Tries {
         let why = if stop.shows(Symptom::HostLate) {
             self.late += 1;
             let may = case.is_harmless() || case.tries > 1 || bench.is_virtual;
-            (may && self.late < MAX_LATE * case.tries).then_some("this computer was late")?
+            let why = match stop.cause.as_deref() {
+                Some(NETWORK_LATE) => "the network was slow",
+                _ => "this computer was late",
+            };
+            (may && self.late < MAX_LATE * case.tries).then_some(why)?
         } else {
             self.failed += 1;
             // No delay explains a unit that cannot be set up, or that reboots.
-            let may = stop.blame == Blame::Device && progress.line != 0 && !progress.surprised;
+            let is_close = stop.blame == Blame::Device || stop.shows(Symptom::Undecided);
+            let may = is_close && progress.line != 0 && !progress.surprised;
             (may && self.failed < case.tries).then_some("it is timed closely")?
         };
         Some(format!(

@@ -73,6 +73,8 @@ fn a_lost_connection_is_the_benchs_fault(
 #[case::patient("not-before: 200 ms", 2500, sound, Pass, "")]
 #[case::early("not-before: 1 s", 0, sound, Fail, "is not due before 1000 ms")]
 #[case::seems_patient("not-before: 1 s", 0, stalls, Error, "the reply's start took between")]
+#[case::too_narrow("not-before: 900 ms, within: 1 s", 0, sound, Skipped, "")]
+#[case::too_fine_a_gap("split: { at: [4], gap: 10 ms }", 0, sound, Skipped, "")]
 #[case::too_fine("not-before: 2 ms", 0, sound, Skipped, "")]
 fn a_limit_is_judged_only_where_the_delay_cannot_change_the_verdict(
     #[case] limit: &str,
@@ -90,9 +92,9 @@ fn a_limit_is_judged_only_where_the_delay_cannot_change_the_verdict(
 fn a_gap_that_the_network_may_have_stretched_is_no_stimulus() {
     let line = Line::start(false, |request| vec![Burst::Now(rtu_reply(request))]);
     let (server, network) = (Ser2net::start(&line.port), Network::default());
-    network.delay(60);
+    network.delay(80);
     let write = "{ function: 6, address: 7, value: 1 }";
-    let step = format!("{{ send: {write}, split: {{ at: [4], gap: 50 ms }}, expect: silence }}");
+    let step = format!("{{ send: {write}, split: {{ at: [4], gap: 100 ms }}, expect: silence }}");
     let project = line.project("timeout: 5 s", &cases_on("modbus-rtu", &[&[&step]]));
     let url = format!("'rfc2217://{}'", network.lead_to(server.address));
     project.edit(BENCH, &line.port, &url);

@@ -30,10 +30,10 @@ fn the_modules_suite_passes_through_ser2net() {
         case.verdict == Skipped && case.reason.as_ref().unwrap().contains("network hides")
     };
     let hidden: Vec<_> = cases.iter().filter(is_hidden).collect();
-    assert!(!hidden.is_empty());
-    for case in hidden {
-        assert!(case.id.contains("t3.5"), "{}", case.id);
-    }
+    let passed = cases.iter().filter(|case| case.verdict == Pass).count();
+    assert!(hidden.iter().any(|case| case.id.contains("waits-t3.5")));
+    assert!(hidden.len() < passed / 10, "{}", run.text);
+    println!("{}", run.text);
     for group in ["modbus-rtu", "monitor", "switches"] {
         let mut own = cases
             .iter()
