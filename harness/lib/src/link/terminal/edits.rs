@@ -7,6 +7,8 @@ use super::grid::{Cell, Cursor, Grid, Row};
 const HEIGHT: usize = 24;
 /// The width that a device finds when it measures it, so that it wraps as little as it can.
 const WIDE: usize = 250;
+/// The width of a terminal whose lines never wrap.
+pub(super) const ENDLESS: usize = usize::MAX;
 
 impl Grid {
     /// The cursor's row, about to be left or changed.
@@ -56,7 +58,12 @@ impl Grid {
         if column >= WIDE - 1 {
             self.columns = self.columns.max(WIDE);
         }
-        self.cursor.column = column.min(self.columns - 1);
+        // With no edge to stop it, each move of a few bytes would add a megabyte of blanks.
+        let edge = match self.columns {
+            ENDLESS => self.rows[self.cursor.row].cells.len().max(WIDE - 1),
+            columns => columns - 1,
+        };
+        self.cursor.column = column.min(edge);
     }
 
     pub(super) fn go_left(&mut self, count: usize) {

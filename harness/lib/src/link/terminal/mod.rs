@@ -83,7 +83,7 @@ impl Terminal {
 
 /// One line of output, as a terminal shows it.
 pub(crate) fn shown(line: &[u8]) -> Vec<u8> {
-    let mut terminal = Terminal::new(usize::MAX);
+    let mut terminal = Terminal::new(edits::ENDLESS);
     terminal.feed(line);
     terminal.grid.line().text
 }
@@ -210,6 +210,14 @@ mod tests {
     #[case::the_size(b"\x1b7\x1b[999;999H\x1b[6n\x1b8\x1b[6n", b"\x1b[24;250R\x1b[1;1R")]
     fn answers(#[case] output: &[u8], #[case] expected: &[u8]) {
         assert_eq!(fed(output, 1).grid.answers, expected);
+    }
+
+    #[test]
+    fn in_a_line_that_never_wraps_only_text_goes_past_the_widest_screen() {
+        assert_eq!(shown(&b"\x1b[65535Ca".repeat(3)).len(), 249 + 3);
+        let long = "a".repeat(300);
+        let edited = shown(format!("{long}xy\x08\x08b\x1b[Cc").as_bytes());
+        assert_eq!(edited, format!("{long}byc").as_bytes());
     }
 
     proptest! {
