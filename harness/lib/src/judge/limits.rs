@@ -235,7 +235,10 @@ impl Known<'_> {
             _ => high - low,
         };
         let has_error = is_closed && low < high && span > 0.0;
-        let percent = |amount: f64| has_error.then(|| tidy(amount / span * 100.0));
+        // JSON has no infinity, so a report that held one could not be read again.
+        let percent = |amount: f64| {
+            Some(tidy(amount / span * 100.0)).filter(|percent| has_error && percent.is_finite())
+        };
         let measurement = value.real().is_finite().then(|| Measurement {
             port: Measurement::NO_PORT,
             quantity: name.to_owned(),
@@ -252,7 +255,7 @@ impl Known<'_> {
             high,
             guard,
             actual,
-            error_percent: percent(actual - expected).filter(|error| error.is_finite()),
+            error_percent: percent(actual - expected),
             accuracy_percent: percent(high - expected).unwrap_or(0.0),
             verdict,
             figure: false,

@@ -82,3 +82,9 @@ fn unclear_limits_are_refused(#[case] limits: &str, #[case] unit: &str, #[case] 
     let cause = Limits::parse(limits, unit).unwrap_err();
     assert!(cause.contains(words), "{cause}");
 }
+
+#[test]
+fn a_share_of_a_vanishing_span_is_left_out() {
+    let found = hold("{input 0} * 1e-308 ± 1", 0.5).measurement.unwrap();
+    assert_eq!((found.accuracy_percent, found.error_percent), (0.0, None));
+}
