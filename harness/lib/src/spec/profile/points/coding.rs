@@ -141,7 +141,9 @@ impl Point {
 
     fn count(&self, raw: Number, number: Number) -> Result<i128, String> {
         let (counts, step) = (self.counts(), self.resolution());
-        match raw.whole() {
+        // A quotient that is too small for a float comes out as 0.
+        let is_zero = number - self.offset.unwrap_or(Number::ZERO) == Number::ZERO;
+        match raw.whole().filter(|count| *count != 0 || is_zero) {
             Some(count) if counts.contains(&count) => Ok(count),
             Some(_) => {
                 let [a, b] = [counts.start(), counts.end()].map(|n| self.scaled(Number::Whole(*n)));
@@ -220,6 +222,7 @@ mod tests {
     #[case("type: u16", "65536")]
     #[case("type: u16", "-1")]
     #[case("type: i16, scale: 0.1", "0.15")]
+    #[case("type: i32, scale: 1e38", "1e-308")]
     #[case("bits: 0..1", "4")]
     #[case("type: f32", "1e39")]
     fn a_number_is_never_cut_to_fit(#[case] keys: &str, #[case] value: &str) {
