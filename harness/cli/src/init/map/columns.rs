@@ -90,9 +90,16 @@ const HEADINGS: &[(&str, &[Role])] = {
 pub fn roles(heading: &str) -> &'static [Role] {
     let words = words::of(heading);
     let joined = format!("+{}+", words.join("+"));
-    let is_in = |key: &str| match key.strip_suffix('*') {
-        Some(start) => joined.contains(&format!("+{start}")),
-        None => joined.contains(&format!("+{key}+")),
+    let tails: Vec<_> = joined
+        .match_indices('+')
+        .map(|(at, _)| &joined[at + 1..])
+        .collect();
+    let is_in = |key: &str| {
+        let start = key.strip_suffix('*');
+        let mut rests = tails
+            .iter()
+            .filter_map(|tail| tail.strip_prefix(start.unwrap_or(key)));
+        rests.any(|rest| start.is_some() || rest.starts_with('+'))
     };
     // The halves of an address, which some tables give beside the whole.
     let is_half = is_in("high+byte") || is_in("low+byte");

@@ -5,6 +5,7 @@
 //! ```
 //!
 //! Nothing is guessed in silence: each guess, and each row that is left out, is a note with its line.
+//! xtask/fuzz builds this folder too, so it uses nothing else of the command.
 
 mod address;
 mod columns;

@@ -277,3 +277,16 @@ fn german_access_is_read() {
     let wanted = [(true, false), (true, false), (true, true), (false, true)];
     assert_eq!(cells.map(words::access), wanted.map(Some));
 }
+
+#[rstest]
+#[case("a", 40)]
+#[case("가", 40)]
+#[case("𠀀", 30)]
+fn a_long_name_leaves_room_for_the_names_of_its_cases(#[case] letter: &str, #[case] kept: usize) {
+    let table = format!("Address,Name\n40001,{}", letter.repeat(50));
+    let (yaml, _) = read(table, &Hints::default());
+    assert!(
+        yaml.contains(&format!(" {}: ", letter.repeat(kept))),
+        "{yaml}"
+    );
+}

@@ -10,6 +10,8 @@ use super::words::{self, Table};
 
 /// The most characters of a name that a row gives.
 const MAX_NAME: usize = 40;
+/// The most bytes of it. The suite's cases add words to it, and their names have a limit too.
+const MAX_NAME_BYTES: usize = 120;
 
 fn quoted(text: &str) -> String {
     serde_json::Value::from(text).to_string()
@@ -27,6 +29,7 @@ fn slug(title: &str) -> String {
         .chars()
         .take(MAX_NAME)
         .collect();
+    let name = &name[..name.floor_char_boundary(MAX_NAME_BYTES)];
     name.trim_end_matches('-').to_owned()
 }
 
