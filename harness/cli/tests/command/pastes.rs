@@ -133,6 +133,8 @@ fn a_servers_log_has_the_directions_the_other_way_round() {
 #[case::words("0000000 0301 0000 0100 0a84\n0000008", "hexdump -C")]
 #[case::missing_line("0000  01 03\n0020  00 00", "line 2: this offset does not follow")]
 #[case::open_end("0000  01 03\n*", "its length is unknown")]
+#[case::repeats("00*65535\n00*65535", "line 2: repeats add more")]
+#[case::repeated_rows("0000  00\n*\n8000\n0000  00\n*\nffff", "line 6: repeats add more")]
 fn what_cannot_be_read_for_sure_is_refused(#[case] paste: &str, #[case] words: &str) {
     decode(paste).exits(2).says(words);
 }

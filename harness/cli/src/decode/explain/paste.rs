@@ -94,6 +94,8 @@ impl Paste {
     /// The rows, and the numbers of the lines that have text but no bytes.
     fn rows(&mut self, text: &str, is_valid: IsValid) -> Result<(Vec<Row>, Vec<usize>)> {
         let (mut rows, mut unread, mut dump) = (Vec::new(), Vec::new(), Dump::default());
+        // A few characters can stand for many bytes: `00*65535`, or a dump's `*`.
+        let mut room = text.len() + MAX_FRAME_BYTES;
         for (text, line) in text.lines().zip(1..) {
             let at_line = |cause| anyhow!("line {line}: {cause}");
             if text.trim().is_empty() {
@@ -106,6 +108,10 @@ impl Paste {
                 }
                 None => log::rows(text, is_valid).map_err(at_line)?,
             };
+            let count = found.iter().map(|(_, bytes)| bytes.len()).sum();
+            room = room.checked_sub(count).ok_or_else(|| {
+                anyhow!("line {line}: repeats add more than the limit of {MAX_FRAME_BYTES} bytes")
+            })?;
             match &found[..] {
                 [] => unread.push(line),
                 [(Kind::Plain, _)] if log::may_start_with_a_count(text) => self.note(
