@@ -2,12 +2,13 @@
 
 use std::fs;
 use std::path::{Path, PathBuf};
-use std::process::Command;
+use std::thread;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use clap::ValueEnum;
 
-use crate::shell::{Run, cargo, root};
+use crate::bench::measure::Cost;
+use crate::shell::{Run, command, root};
 use crate::tool::Tool;
 
 const FUZZ: Tool = Tool {
@@ -18,11 +19,14 @@ const CRATE: &str = "xtask/fuzz";
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// The target to run; all, if none is named
-    target: Option<Target>,
+    /// The targets to run; all, if none is named
+    targets: Vec<Target>,
     /// How long each target runs
     #[arg(long, default_value_t = 60, value_parser = clap::value_parser!(u32).range(1..))]
     seconds: u32,
+    /// Run them at the same time, not one after another
+    #[arg(long)]
+    together: bool,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -33,35 +37,92 @@ enum Target {
     FirmwareSetup,
     /// The harness's decoders
     HarnessFrames,
-    /// The harness's readers of cases, benches, profiles and snapshots
+    /// The harness's readers of cases, benches, profiles, line files and snapshots
     HarnessFiles,
+    /// The harness's readers of consoles, instruments' answers, points and limits
+    HarnessReplies,
+    /// The logs and dumps of `hil decode`, and the tables of `hil init --map`
+    HarnessPastes,
 }
 
 pub fn run(args: &Args) -> Result<()> {
     FUZZ.install()?;
-    let chosen = args.target.as_ref().map(std::slice::from_ref);
-    for target in chosen.unwrap_or(Target::value_variants()) {
-        let name = target.to_possible_value().context("a hidden target")?;
-        let folder = root().join("target/fuzz").join(name.get_name());
-        let corpus = folder.join("corpus");
-        fs::create_dir_all(&corpus)?;
-        if let Target::HarnessFiles = target {
-            seed(&corpus)?;
-        }
-        // The code under test forbids `unsafe`, so it needs no sanitizer, nor the nightly Rust for one.
-        FUZZ.command("run --dev --sanitizer none --target-dir target/fuzz --fuzz-dir")
-            .args([CRATE, name.get_name()])
-            .arg(corpus)
-            .args(["--", "-timeout=20", "-print_final_stats=1", "-verbosity=0"])
-            .arg(format!("-max_len={}", target.longest_input()))
-            .arg(format!("-max_total_time={}", args.seconds))
-            .arg(format!("-dict={CRATE}/words.dict"))
-            .run()?;
-    }
+    let programs = build()?;
+    let targets = match &args.targets[..] {
+        [] => Target::value_variants(),
+        named => named,
+    };
+    println!("| target | minutes | CPU minutes | inputs | edges covered |\n|---|---|---|---|---|");
+    let fuzz = |target: &Target| {
+        let outcome = target.fuzz(&programs, args.seconds);
+        outcome.map_err(|error| eprintln!("{error:#}")).is_ok()
+    };
+    let passed: Vec<bool> = match args.together {
+        false => targets.iter().map(fuzz).collect(),
+        true => thread::scope(|scope| {
+            let runs: Vec<_> = targets.iter().map(|it| scope.spawn(|| fuzz(it))).collect();
+            let ended = runs.into_iter().map(|run| run.join());
+            ended.map(|passed| passed.unwrap_or(false)).collect()
+        }),
+    };
+    ensure!(!passed.contains(&false), "a target failed");
     Ok(())
 }
 
+/// Builds every target, and gives the folder that they are in.
+fn build() -> Result<PathBuf> {
+    let host = command("rustc").args(["--print", "host-tuple"]).read()?;
+    let folder = root().join("target/fuzz");
+    // The code under test forbids `unsafe`, so it needs no sanitizer, nor the nightly Rust for one.
+    FUZZ.command("build --dev --sanitizer none --features libfuzzer --fuzz-dir .")
+        .args(["--target", host.trim(), "--target-dir"])
+        .arg(&folder)
+        // Its .cargo/config.toml says what is optimised.
+        .current_dir(root().join(CRATE))
+        // The standard library's checks of its own `unsafe` would take much of the time.
+        .env("RUSTFLAGS", "-Cdebug-assertions=off -Coverflow-checks=on")
+        .run()?;
+    Ok(folder.join(host.trim()).join("debug"))
+}
+
 impl Target {
+    /// Runs it, and prints its row of the table.
+    fn fuzz(self, programs: &Path, seconds: u32) -> Result<()> {
+        let value = self.to_possible_value().context("a hidden target")?;
+        let name = value.get_name();
+        let folder = root().join("target/fuzz").join(name);
+        let (corpus, log) = (folder.join("corpus"), folder.join("log"));
+        fs::create_dir_all(&corpus)?;
+        if let Self::HarnessFiles = self {
+            seed(&corpus)?;
+        }
+        let mut program = command(programs.join(name));
+        program
+            .arg(corpus)
+            .arg(format!("{CRATE}/seeds/{name}"))
+            .args(["-timeout=20", "-print_final_stats=1", "-print_funcs=0"])
+            .arg(format!("-max_len={}", self.longest_input()))
+            .arg(format!("-max_total_time={seconds}"))
+            .arg(format!("-dict={CRATE}/words.dict"))
+            .arg(format!("-artifact_prefix={}/", folder.display()));
+        let (cost, status) = Cost::of(&mut program, &log)?;
+
+        let said = String::from_utf8_lossy(&fs::read(&log)?).into_owned();
+        let last = |label| {
+            let after = said.rsplit_once(label).map_or("", |(_, after)| after);
+            after.split_whitespace().next().unwrap_or("?")
+        };
+        let (minutes, cpu) = (cost.seconds / 60.0, cost.cpu_seconds / 60.0);
+        let (inputs, edges) = (last("stat::number_of_executed_units:"), last(" cov:"));
+        println!("| `{name}` | {minutes:.1} | {cpu:.1} | {inputs} | {edges} |");
+        ensure!(
+            status.success(),
+            "{name} failed ({status}); the end of {} says why, and where the input is",
+            log.display()
+        );
+        Ok(())
+    }
+
     fn longest_input(self) -> usize {
         match self {
             Self::HarnessFiles => 6000,
@@ -70,32 +131,20 @@ impl Target {
     }
 }
 
-/// The checks that keep the targets building, with no fuzzing.
-pub fn lints() -> [(&'static str, Command); 2] {
-    let clippy = "clippy --locked --no-default-features --target-dir ../../target -- -D warnings";
-    let mut steps = [
-        ("fuzz: rustfmt", cargo("fmt --check")),
-        ("fuzz: clippy", cargo(clippy)),
-    ];
-    for (_, command) in &mut steps {
-        command.current_dir(root().join(CRATE));
-    }
-    steps
-}
-
-/// Copies in the project's own files: each bench and profile, a few snapshots, and each case alone.
+/// Copies in the project's own files: each bench, profile and line, a few snapshots, and each case alone.
 fn seed(corpus: &Path) -> Result<()> {
     let mut seeds = Vec::new();
     for folder in [
         "fixtures/benches",
         "fixtures/devices",
+        "fixtures/lines",
         "cases/mcm/snapshots",
     ] {
         for file in files(folder)?.iter().take(8) {
             seeds.push(fs::read_to_string(file)?);
         }
     }
-    for file in files("cases/mcm")? {
+    for file in [files("cases/mcm")?, files("cases/xgl-fenet")?].concat() {
         let text = fs::read_to_string(file)?;
         let mut parts = text.split("\n  - name:");
         let head = parts.next().unwrap_or_default();

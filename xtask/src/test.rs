@@ -84,8 +84,7 @@ pub fn run() -> Result<()> {
     eprintln!("==> setup");
     setup::run()?;
     let mut times = Vec::new();
-    let host_steps = host_steps().into_iter().chain(crate::fuzz::lints());
-    let host_steps = host_steps.chain(virtual_time_steps());
+    let host_steps = host_steps().into_iter().chain(virtual_time_steps());
     let host_steps = host_steps.map(|(name, command)| (name.to_owned(), command));
     // Last, since it packs the images.
     let installed = [("installed hil".to_owned(), cargo("xtask check-install"))];

@@ -57,6 +57,9 @@ mod project;
 
 mod paths;
 
+#[cfg(any(test, fuzzing))]
+pub mod fuzzing;
+
 pub use explore::{Explorer, Walk};
 pub use instrument::Operator;
 pub use learn::{Learned, Study};

@@ -1,26 +1,25 @@
 //! The firmware's Modbus TCP, Modbus RTU and FEnet parsers, judged by the harness's decoders.
 
-#![no_main]
-
 use hil_harness::protocol::{Protocol, Role, Side};
 use mcm_core::modbus::rtu;
 use mcm_core::stream::Stream;
 use mcm_core::switches::TcpProtocol;
 
+use crate::{RTU_CRC, with_crc};
+
 const MODBUS: &[u8] = b"\0\x07\0\0\0\x06\x01\x03\0\0\0\x04";
 const FENET: &[u8] = b"LSIS-XGT\0\0\0\0\0\x33\0\0\x0D\0\0\0\x54\0\x14\0\0\0\x01\0\x01\0D\x08\0";
 const VALUES: [i16; 4] = [i16::MIN, -1, 0x0102, i16::MAX];
-const CRC: crc::Crc<u16> = crc::Crc::<u16>::new(&crc::CRC_16_MODBUS);
 
-libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+/// Panics if a property does not hold.
+pub fn check(bytes: &[u8]) {
     stream(TcpProtocol::Modbus, Protocol::ModbusTcp, MODBUS, bytes);
     stream(TcpProtocol::Fenet, Protocol::Fenet, FENET, bytes);
     if let Some((&slave, frame)) = bytes.split_first() {
         serial(slave, frame);
-        // A fuzzer seldom guesses a checksum.
-        serial(slave, &[frame, &CRC.checksum(frame).to_le_bytes()].concat());
+        serial(slave, &with_crc(frame));
     }
-});
+}
 
 /// A reply has no flaw, and its registers are the first values, in order.
 fn assert_sound(protocol: Protocol, reply: &[u8]) {
@@ -56,7 +55,7 @@ fn serial(slave: u8, frame: &[u8]) {
     let Some(reply) = rtu::respond(frame, slave, &VALUES) else {
         return;
     };
-    assert_eq!(CRC.checksum(frame), 0, "it answered a damaged frame");
+    assert_eq!(RTU_CRC.checksum(frame), 0, "it answered a damaged frame");
     assert!(slave == 0 || slave == frame[0], "it answered for another");
     assert_eq!((reply[0], reply[1] & 0x7F), (frame[0], frame[1]));
     assert_sound(Protocol::ModbusRtu, &reply);

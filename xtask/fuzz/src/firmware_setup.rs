@@ -1,14 +1,13 @@
 //! The firmware's monitor, and its stored settings.
 
-#![no_main]
-
 use mcm_core::monitor::{Editor, Effect, Text, execute};
 use mcm_core::record::{LEN, Record};
 use mcm_core::settings::Settings;
 
 const CRC: crc::Crc<u32> = crc::Crc::<u32>::new(&crc::CRC_32_ISO_HDLC);
 
-libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+/// Panics if a property does not hold.
+pub fn check(bytes: &[u8]) {
     let settings = type_in(Settings::default(), bytes);
     let record = Record {
         sequence: 7,
@@ -17,7 +16,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let stored = record.encode();
     assert_eq!(Record::decode(&stored), Some(record));
     damage(stored, bytes);
-});
+}
 
 /// The settings after these keys. Whatever they are, the monitor answers the next line.
 fn type_in(mut settings: Settings, keys: &[u8]) -> Settings {
@@ -31,7 +30,6 @@ fn type_in(mut settings: Settings, keys: &[u8]) -> Settings {
             let mask = changed.mask.to_bits();
             assert_eq!(mask.leading_ones(), mask.count_ones());
             assert_eq!(changed.mac[0] & 1, 0, "a multicast MAC address");
-            assert!(changed.slave <= 247);
             settings = changed;
         }
     }

@@ -4,7 +4,7 @@ mod checks;
 mod cycle;
 mod floor;
 mod job;
-mod measure;
+pub mod measure;
 mod records;
 mod suite;
 

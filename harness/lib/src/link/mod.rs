@@ -5,6 +5,8 @@ mod command;
 mod connection;
 mod echo;
 mod frames;
+#[cfg(any(test, fuzzing))]
+pub(crate) mod fuzzing;
 mod history;
 mod journal;
 pub(crate) mod lock;
