@@ -1,9 +1,10 @@
-//! Notices when this computer stands still. A virtual device stands still with it, and misses its times.
+//! Notices when this computer or its ptys stand still. A virtual device stands still with them, and misses its times.
 
 use std::sync::{Mutex, Once, PoisonError};
 use std::time::{Duration, Instant};
 
 use crate::link::stop::{Blame, Stop, Symptom};
+use crate::system;
 use crate::text::units::Time;
 
 const TICK: Duration = Duration::from_millis(25);
@@ -37,8 +38,10 @@ pub(super) fn watch() {
     static STARTED: Once = Once::new();
     STARTED.call_once(|| {
         let ticking = || {
+            let mut round_trip = system::pty_round_trip();
             loop {
                 tick();
+                round_trip.iter_mut().for_each(|wait| wait());
                 std::thread::sleep(TICK);
             }
         };

@@ -87,3 +87,12 @@ pub(crate) fn character_time(stream: &SerialStream) -> Duration {
 pub(crate) fn port_identity(path: String) -> String {
     std::fs::canonicalize(&path).map_or(path, |real| real.display().to_string())
 }
+
+/// Sends a byte through a pty of its own at each call, and waits for it. A busy kernel holds all ptys up.
+pub(crate) fn pty_round_trip() -> Option<impl FnMut()> {
+    use std::io::{Read, Write};
+    let (mut near, mut far) = serialport::TTYPort::pair().ok()?;
+    serialport::SerialPort::set_timeout(&mut far, std::time::Duration::from_secs(60)).ok()?;
+    // A pty that fails shows no stall, so no failure is excused.
+    Some(move || drop(near.write_all(&[0]).and_then(|()| far.read(&mut [0]))))
+}

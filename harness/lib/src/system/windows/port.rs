@@ -279,3 +279,8 @@ pub(crate) fn port_identity(path: String) -> String {
     let name = path.strip_prefix(DEVICES).unwrap_or(&path);
     name.trim_end_matches(':').to_uppercase()
 }
+
+/// Windows has no ptys, and so no virtual bench that they could hold up.
+pub(crate) fn pty_round_trip() -> Option<impl FnMut()> {
+    None::<fn()>
+}
