@@ -17,6 +17,10 @@ cases:
           covers: LINE-01
           typed: "pmode\r\nslave\r\n"
           shown: "pmode\r\npmode: 1\r\n> slave\r\nslave: 0\r\n> "
+        - name: cr-lf-ends-one-line-whatever-its-reply
+          covers: LINE-01
+          typed: "foo\r\nset\r\n\r\napply\r\npmode\r\n"
+          shown: "foo\r\nUnknown command\r\n> set\r\nToo few or many arguments\r\n> \r\n> apply\r\nOK\r\n> pmode\r\npmode: 1\r\n> "
         - name: lf-ends-a-line-after-one-that-cr-ended
           covers: LINE-01
           typed: "pmode\rslave\n"

@@ -165,7 +165,12 @@ fn execute(args: &Args, runtime: &Runtime) -> Result<(Run, Console)> {
     let members: Vec<_> = members.collect();
     // Any one bench may be left with all the cases.
     for Member { job, .. } in &members {
-        job.admit_wear(args.repeat).map_err(anyhow::Error::msg)?;
+        match job.admit_wear(args.repeat) {
+            Err(why) if args.filter.thorough => bail!(why),
+            // Scripts that repeat a suite are older than the module's rating.
+            Err(why) => eprintln!("warning: {why}"),
+            Ok(()) => {}
+        }
     }
     let (at_once, rounds) = (seats.at_once, args.repeat);
     let (mut run, mut console) =

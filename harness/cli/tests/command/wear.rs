@@ -26,7 +26,7 @@ fn every_command_that_stores_is_counted_however_it_is_typed() {
 }
 
 #[test]
-fn a_real_bench_refuses_more_than_a_tenth_of_the_rating() {
+fn a_thorough_run_on_a_real_bench_refuses_more_than_a_tenth_of_the_rating() {
     let server = Server::start(|request, _| Answer::Send(request.to_vec()));
     let write = "{ send: { function: 6, address: 0, value: 1 }, expect: ack, repeat: 5 }";
     let case = format!("  - {{ name: a, link: modbus-tcp, steps: [{write}] }}");
@@ -34,7 +34,7 @@ fn a_real_bench_refuses_more_than_a_tenth_of_the_rating() {
     let profile = "name: frail\nextends: generic-modbus\nstorage: { rated-writes: 100 }\n";
     project.write("frail.yaml", profile);
     let bench = project.read(BENCH);
-    let run = |allowed: &str, rounds| {
+    let run = |allowed: &str, rounds, option| {
         project.write(BENCH, &format!("{bench}allow: [{allowed}]\n"));
         let cases = "cases/generic-modbus";
         project.run(&[
@@ -44,15 +44,20 @@ fn a_real_bench_refuses_more_than_a_tenth_of_the_rating() {
             cases,
             "--repeat",
             rounds,
+            "::t::",
+            option,
         ])
     };
 
-    run("write", "2")
+    run("write", "2", "--thorough")
         .verdicts(&[Pass; 2])
         .says("storage: up to 10 writes, 10.00 % of the rated 100");
-    run("write", "3")
+    run("write", "3", "--thorough")
         .exits(2)
         .says("by up to 15 writes")
         .says("list `wear` under");
-    run("write, wear", "3").verdicts(&[Pass; 3]);
+    run("write, wear", "3", "--thorough").verdicts(&[Pass; 3]);
+    run("write", "3", "--fail-fast")
+        .verdicts(&[Pass; 3])
+        .says("warning: this run would wear");
 }

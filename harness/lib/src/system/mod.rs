@@ -11,7 +11,9 @@ use serialport::Parity;
 #[cfg_attr(windows, path = "windows/mod.rs")]
 mod native;
 
-pub(crate) use native::port::{Port, SerialStream, character_time, port_identity, pty_round_trip, set_baud};
+pub(crate) use native::port::{
+    Port, SerialStream, character_time, port_identity, pty_round_trip, set_baud,
+};
 pub(crate) use native::{
     Family, HAS_PROC, SharpTimers, TIMER_LAG, connect, holder_file, lock_folder, open_shared,
     sleep_until,
