@@ -133,6 +133,12 @@ enum Firmware {
     Unchanged,
 }
 
+/// Whether it is a stall of this computer or of the fixture's bus, which no firmware causes.
+fn blames_the_bench(catch: &Catch) -> bool {
+    let signs = ["this computer", "on the bus `", "in the stimulus lasted"];
+    catch.error && signs.iter().any(|sign| catch.message.contains(sign))
+}
+
 /// A busy machine can fail a case too. So a failure counts only if the unchanged firmware then
 /// passes that case, and the mutant fails it a second time.
 fn confirmed(
@@ -148,6 +154,7 @@ fn confirmed(
             if run(Firmware::Unchanged, only)?.is_none()
                 && let Some(again) = run(Firmware::Mutant, only)?
                 && again.case == catch.case
+                && !blames_the_bench(&again)
             {
                 return Ok(Some(again));
             }
@@ -167,6 +174,19 @@ mod tests {
         let catch = confirmed(|_, _| Ok((runs.next().unwrap() == 'F').then(Catch::default)))?;
         assert_eq!(runs.next(), None);
         Ok(catch.is_some())
+    }
+
+    #[test]
+    fn a_stall_is_no_catch() {
+        let stall = Catch {
+            error: true,
+            message: "this computer, and the virtual device with it, stood still".into(),
+            ..Catch::default()
+        };
+        let run = |firmware, _: Option<&str>| {
+            Ok(matches!(firmware, Firmware::Mutant).then(|| stall.clone()))
+        };
+        assert!(confirmed(run).is_err());
     }
 
     #[test]

@@ -21,7 +21,7 @@ pub enum Outcome {
 }
 
 /// Where and why a run did not pass.
-#[derive(Debug, Default, Deserialize, Serialize)]
+#[derive(Debug, Clone, Default, Deserialize, Serialize)]
 pub struct Catch {
     /// The command that did not pass.
     #[serde(default)]
