@@ -100,7 +100,7 @@ cases:
 
   - <<: *close
     name: t3.5-follows-each-change-of-rate
-    about: Down and up again with no restart, so that nothing may remain of the rate before.
+    about: Down and up again with no restart, so that nothing may remain of the rate before. A delay hides one early reply, not five.
     covers: [RTU-07, RTU-08, RTU-11, SET-11]
     link: modbus-rtu
     given: { settings: { baud: 115200, pmode: 0 } }
@@ -109,7 +109,7 @@ cases:
       - monitor: set baud 1200
       - monitor: apply
       - { send: read, expect: readings, repeat: 2 }
-      - { send: read, expect: readings, not-before: 32.08 ms }
+      - { send: read, expect: readings, not-before: 32.08 ms, repeat: 5 }
       - monitor: set baud 19600
       - monitor: apply
       - { send: read, expect: readings, repeat: 2 }
@@ -138,7 +138,7 @@ cases:
       - monitor: set baud 115200
       - monitor: resume
       - { send: read, expect: readings, repeat: 2 }
-      - { send: read, expect: readings, not-before: 32.08 ms }
+      - { send: read, expect: readings, not-before: 32.08 ms, repeat: 5 }
 
   - <<: *close
     name: a-status-line-each-second
