@@ -49,7 +49,12 @@ impl Store {
                 &params![station, slot, since.as_microsecond()],
                 Row::name::<Outcome>,
             )?;
-            let occupant = match visits.first().filter(|visit| visit.role == Role::Unit) {
+            // A refused scan moves no unit. It shows only that the scanned one is not there.
+            let refused = visits.iter().take_while(|it| it.role == Role::WrongUnit);
+            let refused: Vec<_> = refused.map(|visit| &visit.serial).collect();
+            let is_there =
+                |visit: &&Visit| visit.role == Role::Unit && !refused.contains(&&visit.serial);
+            let occupant = match visits.get(refused.len()).filter(is_there) {
                 Some(visit) if is_latest(db, visit.id, &visit.serial)? => {
                     Some(visit.serial.clone())
                 }

@@ -29,6 +29,9 @@ fn a_second_scan_never_tests_the_neighbour() {
         .exits(1);
     let address = project.unit("MCM-000001").records[0].mac;
 
+    // A refused scan does not make the line forget who is in the slot.
+    project.on_line("eol --serial MCM-000009 --slot 2").exits(2);
+
     // A station that has only just started knows the slots from the records.
     let station = Station::of_line(&project);
     let browser = Browser::open(&station.url);

@@ -84,6 +84,16 @@ pub struct PlannedCase {
 }
 
 impl PlannedCase {
+    pub(crate) fn asks_the_operator(&self) -> bool {
+        fn asks(step: &Step) -> bool {
+            match &step.action {
+                Action::Repeat(_, steps) => steps.iter().any(asks),
+                action => matches!(action, Action::Prompt(_)),
+            }
+        }
+        self.steps.iter().any(asks)
+    }
+
     /// Whether running it again would repeat nothing that may change the device.
     pub(crate) fn is_harmless(&self) -> bool {
         self.steps

@@ -178,7 +178,9 @@ impl<'a, 'o> Runner<'a, 'o> {
         }
         let steps = steps::attempt(cx, self.job.options.naive);
         let result = unless(&mut interrupt, steps).await.flatten();
-        let stall = stalls::since(began).filter(|_| is_virtual && case.known_deviation.is_none());
+        // An operator's answer stands, and is not asked for again.
+        let may_excuse = is_virtual && case.known_deviation.is_none() && !case.asks_the_operator();
+        let stall = stalls::since(began).filter(|_| may_excuse);
         cx.device.clock.switch(Activity::Other);
         let rival = self
             .readers
