@@ -76,7 +76,7 @@ pub fn run(args: &Args) -> Result<ExitCode> {
     if BuiltIn.profile(device).is_none() {
         create(args, &profile_file, &start.profile)?;
     }
-    create(args, &bench_file, &fill(bench))?;
+    create(args, &bench_file, &with_native_ports(fill(bench)))?;
     if let Some(case) = &start.case {
         create(args, &format!("{cases}/first.yaml"), case)?;
     }
@@ -185,6 +185,16 @@ fn create(args: &Args, file: &str, text: &str) -> Result<()> {
         }
     };
     crate::print(&report).map(drop)
+}
+
+/// A bench file with its example ports named as this system names them.
+fn with_native_ports(bench: String) -> String {
+    match cfg!(windows) {
+        true => bench
+            .replace("/dev/serial/by-id/", "COM-")
+            .replace("/dev/ttyUSB0", "COM3"),
+        false => bench,
+    }
 }
 
 /// The serial ports, each USB one with its identity as a bench file takes it.

@@ -7,7 +7,7 @@ use std::time::Duration;
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use hil_harness::bench::Value;
 use hil_harness::source::Mistake;
-use hil_harness::system;
+use hil_harness::system::{self, Family};
 use hil_harness::units::Time;
 use hil_harness::yaml::{At, Text};
 use hil_records::{Note, Record, Store, say};
@@ -179,13 +179,13 @@ fn run(words: &[Text], message: &[u8], folder: &Path, limit: Duration) -> Result
         .enable_all()
         .build()?;
     runtime.block_on(async {
-        let mut child = system::command(&program.0, folder)
+        let mut command = system::command(&program.0, folder);
+        command
             .args(arguments.iter().map(|word| &word.0))
             .stdin(Stdio::piped())
             .stdout(Stdio::null())
-            .stderr(Stdio::piped())
-            .kill_on_drop(true)
-            .spawn()
+            .stderr(Stdio::piped());
+        let (mut child, family) = Family::spawn_attached(&mut command)
             .with_context(|| format!("cannot run {}", program.0))?;
         let mut input = child.stdin.take().context("it has no standard input")?;
         // A program need not read it all; its exit status says whether it is content.
@@ -196,6 +196,7 @@ fn run(words: &[Text], message: &[u8], folder: &Path, limit: Duration) -> Result
         let output = ended
             .await
             .map_err(|_| anyhow!(say("why.hook-late", &[&Time(limit)])))??;
+        family.release();
         let said = String::from_utf8_lossy(&output.stderr);
         let said = said
             .lines()

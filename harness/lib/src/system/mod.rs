@@ -18,7 +18,6 @@ pub(crate) use native::{
     Family, HAS_PROC, SharpTimers, TIMER_LAG, connect, holder_file, lock_folder, open_shared,
     sleep_until,
 };
-pub use native::{cache_folder, command, command_line, interrupt, stop_request, sync_name, user};
 
 /// How a serial port is to be set up. A modem line with no level is asserted.
 #[derive(Debug, Clone, Copy)]

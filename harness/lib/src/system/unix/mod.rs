@@ -131,14 +131,20 @@ pub fn command(program: &str, folder: &Path) -> Command {
     command
 }
 
-/// A program and all that it starts. Ctrl-C does not reach them, and dropping this kills them.
-pub(crate) struct Family(Option<Pid>);
+/// A program and all that it starts. Dropping this kills them.
+pub struct Family(Option<Pid>);
 
 impl Family {
+    /// Starts it where Ctrl-C does not reach it.
     pub fn spawn(command: &mut Command) -> io::Result<(Child, Self)> {
         let child = command.process_group(0).spawn()?;
         let group = child.id().and_then(|id| Pid::from_raw(id as i32));
         Ok((child, Self(group)))
+    }
+
+    /// Starts one that may use the terminal. It cannot have a group, so it alone is killed, with its `Child`.
+    pub fn spawn_attached(command: &mut Command) -> io::Result<(Child, Self)> {
+        Ok((command.kill_on_drop(true).spawn()?, Self(None)))
     }
 
     /// Lets what the program has left behind run on.

@@ -10,8 +10,7 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 use std::{env, io};
 
-pub(crate) use program::Family;
-pub use program::{command, command_line};
+pub use program::{Family, command, command_line};
 pub(super) use program::{program_folders, runnable};
 pub(crate) use time::{SharpTimers, TIMER_LAG, sleep_until};
 use tokio::net::{TcpStream, lookup_host};

@@ -54,12 +54,11 @@ pub fn command(program: &str, folder: &Path) -> Command {
     command
 }
 
-/// A program and all that it starts. Ctrl-C does not reach them, and dropping this kills them.
-///
-/// So does the end of this process, however it comes.
-pub(crate) struct Family(Job);
+/// A program and all that it starts. Dropping this kills them, as does any end of this process.
+pub struct Family(Job);
 
 impl Family {
+    /// Starts it where Ctrl-C does not reach it.
     pub fn spawn(command: &mut Command) -> io::Result<(Child, Self)> {
         let job = Job::create_with_limit_info(ExtendedLimitInfo::new().limit_kill_on_job_close())?;
         command.creation_flags(CREATE_NO_WINDOW).kill_on_drop(true);
@@ -72,6 +71,11 @@ impl Family {
             return Err(error.into());
         }
         Ok((child, Self(job)))
+    }
+
+    /// The same: a child that is left would keep its pipes open, and the runtime waits for those.
+    pub fn spawn_attached(command: &mut Command) -> io::Result<(Child, Self)> {
+        Self::spawn(command)
     }
 
     /// Lets what the program has left behind run on.
