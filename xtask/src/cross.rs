@@ -1,4 +1,4 @@
-//! A toolchain for a bare-metal target: rustup's, or else Debian's, which builds `core` itself.
+//! A toolchain for another target: rustup's, or else Debian's, which builds its libraries itself.
 
 use std::env;
 use std::path::{Path, PathBuf};
@@ -27,12 +27,12 @@ enum Origin {
     /// Debian's builds `libraries` from source. It ships no linker for bare metal.
     Debian {
         libraries: &'static str,
-        linker: PathBuf,
+        linker: Option<PathBuf>,
     },
 }
 
 impl Toolchain {
-    /// Finds or installs a compiler for `target`. `libraries` is `core` or `core,alloc`.
+    /// Finds or installs a compiler for `target`. `libraries` are those of `-Zbuild-std`.
     pub fn set_up(target: &'static str, libraries: &'static str) -> Result<Self> {
         // Once Debian's is there, rustup is not asked again: each refusal costs a wait.
         if has_target(target)? || (!has_debians() && rustup_adds(target) && has_target(target)?) {
@@ -46,13 +46,13 @@ impl Toolchain {
         }
         let linker = rustc_prints(&["target-libdir"])?.with_file_name("bin/rust-lld");
         ensure!(linker.is_file(), "{} is missing", linker.display());
+        let linker = target.contains("-none").then_some(linker);
         let origin = Origin::Debian { libraries, linker };
         Ok(Self { target, origin })
     }
 
-    /// `cargo SUBCOMMAND` for the crate in `folder`, in release mode with its lock file.
-    pub fn cargo(&self, subcommand: &str, folder: &Path) -> Result<Command> {
-        let mut settings = Vec::new();
+    /// `cargo SUBCOMMAND` for this target, with the lock file.
+    fn plain_cargo(&self, subcommand: &str) -> Command {
         let mut cargo = match &self.origin {
             Origin::Own => cargo(subcommand),
             Origin::Debian { libraries, linker } => {
@@ -61,25 +61,50 @@ impl Toolchain {
                     .args([subcommand, &format!("-Zbuild-std={libraries}")])
                     .env("RUSTC", DEBIAN_RUSTC)
                     .env("RUSTC_BOOTSTRAP", "1");
-                settings.push(format!("linker={linker:?}"));
+                if let Some(linker) = linker {
+                    cargo.arg(format!("--config=target.{}.linker={linker:?}", self.target));
+                }
                 cargo
             }
         };
-        settings.push(format!("rustflags={:?}", self.path_remappings()?));
-        for setting in settings {
-            cargo.args(["--config", &format!("target.{}.{setting}", self.target)]);
-        }
         cargo
-            .current_dir(folder)
-            .args(["--release", "--locked", "--target", self.target])
+            .args(["--locked", "--target", self.target])
             .arg("--target-dir")
             .arg(target_folder())
-            // Otherwise the ESP32-C6 image holds the time of its build.
-            .env("SOURCE_DATE_EPOCH", "0")
             // Either would replace the board's own flags, and they are meant for the host.
             .env_remove("RUSTFLAGS")
             .env_remove("CARGO_ENCODED_RUSTFLAGS");
+        cargo
+    }
+
+    /// `cargo SUBCOMMAND` for the crate in `folder`, in release mode with its lock file.
+    pub fn cargo(&self, subcommand: &str, folder: &Path) -> Result<Command> {
+        let (target, flags) = (self.target, self.path_remappings()?);
+        let mut cargo = self.plain_cargo(subcommand);
+        cargo
+            .current_dir(folder)
+            .arg("--release")
+            .arg(format!("--config=target.{target}.rustflags={flags:?}"))
+            // Otherwise the ESP32-C6 image holds the time of its build.
+            .env("SOURCE_DATE_EPOCH", "0");
         Ok(cargo)
+    }
+
+    fn clippy_driver(&self) -> &'static str {
+        match self.origin {
+            Origin::Own => "clippy-driver",
+            Origin::Debian { .. } => DEBIAN_CLIPPY,
+        }
+    }
+
+    /// An unoptimised `cargo build` that denies clippy's warnings in the workspace's crates, and the
+    /// folder of what it builds.
+    pub fn linted_debug_build(&self) -> (Command, PathBuf) {
+        let mut cargo = self.plain_cargo("build");
+        cargo
+            .env("RUSTC_WORKSPACE_WRAPPER", self.clippy_driver())
+            .env("CLIPPY_ARGS", "-Dwarnings");
+        (cargo, target_folder().join(self.target).join("debug"))
     }
 
     /// Clippy on the program in `folder`, with warnings denied.
@@ -87,13 +112,9 @@ impl Toolchain {
     /// It runs as a build, which reuses the image's dependencies. `cargo clippy` would check them
     /// all anew, `core` included.
     pub fn clippy(&self, folder: &Path) -> Result<Command> {
-        let driver = match self.origin {
-            Origin::Own => "clippy-driver",
-            Origin::Debian { .. } => DEBIAN_CLIPPY,
-        };
         let mut cargo = self.cargo("rustc", folder)?;
         cargo
-            .env("RUSTC_WORKSPACE_WRAPPER", driver)
+            .env("RUSTC_WORKSPACE_WRAPPER", self.clippy_driver())
             .args(["--bins", "--", "-D", "warnings"]);
         Ok(cargo)
     }

@@ -1,4 +1,4 @@
-//! `cargo xtask dist`: the release archive.
+//! `cargo xtask dist`: the release archives.
 
 mod archive;
 mod evidence;
@@ -34,7 +34,10 @@ pub struct Args {
     /// Pack only this board's image; may be repeated [default: all]
     #[arg(long = "board", value_name = "BOARD")]
     boards: Vec<Board>,
-    /// Where the archive goes [default: target/dist]
+    /// Make only the archive for this system, and no zip for Windows
+    #[arg(long)]
+    no_windows: bool,
+    /// Where the archives go [default: target/dist]
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
 }
@@ -43,11 +46,31 @@ pub fn run(args: &Args) -> Result<()> {
     let out = args.out.clone().unwrap_or(root().join("target/dist"));
     let (archive, outcome) = make(&args.boards, &args.reports, None, &out)?;
     println!("{}", archive.display());
+    if !args.no_windows {
+        let (images, hil) = (images(&args.boards), crate::windows::release_build);
+        let (zip, _) = pack(root(), &images, &args.reports, hil, &out)?;
+        println!("{}", zip.display());
+    }
     ensure!(
         outcome == Outcome::Passed,
         "a run did not pass: the archive keeps the evidence, and is not for release"
     );
     Ok(())
+}
+
+/// The images of these boards, or of all if none is named.
+fn images(boards: &[Board]) -> Vec<PathBuf> {
+    let boards = if boards.is_empty() {
+        &Board::ALL
+    } else {
+        boards
+    };
+    boards.iter().map(|board| board.image()).collect()
+}
+
+/// Packs a program that is already built, with no image and no report.
+pub fn pack_alone(hil: PathBuf, out: &Path) -> Result<PathBuf> {
+    Ok(pack(root(), &[], &[], || Ok(hil), out)?.0)
 }
 
 /// Packs the `hil` that is `built`, or else an optimised one.
@@ -57,13 +80,8 @@ fn make(
     built: Option<PathBuf>,
     out: &Path,
 ) -> Result<(PathBuf, Outcome)> {
-    let boards = if boards.is_empty() {
-        &Board::ALL
-    } else {
-        boards
-    };
     build::run(boards)?;
-    let images: Vec<_> = boards.iter().map(|board| board.image()).collect();
+    let images = images(boards);
     let hil = || {
         if let Some(built) = built {
             return Ok(built);
@@ -74,7 +92,9 @@ fn make(
     pack(root(), &images, reports, hil, out)
 }
 
-/// Writes the archive into `out`. `hil` is built last, so that a refusal comes quickly.
+/// Writes the archive into `out`: a zip, if `hil` is for Windows.
+///
+/// `hil` is built last, so that a refusal comes quickly.
 fn pack(
     checkout: &Path,
     images: &[PathBuf],
@@ -87,7 +107,13 @@ fn pack(
     for source in SOURCES {
         archive.copy(&checkout.join(source), source)?;
     }
-    archive.copy(&hil()?, "hil")?;
+    let hil = hil()?;
+    let is_windows = hil.extension().is_some_and(|end| end == "exe");
+    let (program, system) = match is_windows {
+        true => ("hil.exe", "x86_64-windows".to_owned()),
+        false => ("hil", format!("{ARCH}-{OS}")),
+    };
+    archive.copy(&hil, program)?;
     let summary = evidence.summary();
     archive.write("TESTED.txt", summary.as_bytes())?;
 
@@ -98,7 +124,7 @@ fn pack(
         Outcome::Error => "-ERROR",
     };
     let version = env!("CARGO_PKG_VERSION");
-    let file = archive.finish(&format!("hil-{version}-{ARCH}-{OS}{suffix}"))?;
+    let file = archive.finish(&format!("hil-{version}-{system}{suffix}"), is_windows)?;
     eprint!("{summary}");
     Ok((file, outcome))
 }

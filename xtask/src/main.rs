@@ -15,6 +15,7 @@ mod shell;
 mod size;
 mod test;
 mod tool;
+mod windows;
 
 use std::ffi::OsString;
 use std::process::ExitCode;
@@ -38,10 +39,12 @@ enum Task {
         #[arg(value_name = "BOARD")]
         boards: Vec<build::Board>,
     },
-    /// Pack hil, the images, the docs and any reports into an archive in target/dist
+    /// Pack hil, the images, the docs and any reports into target/dist, for this system and for Windows
     Dist(dist::Args),
     /// Install hil with cargo and from the archive, and run each away from the checkout
     CheckInstall(dist::installed::Args),
+    /// Build hil.exe, pack it, and run it under Wine against a virtual bench
+    CheckWindows(windows::Args),
     /// Check that programs and files written against the release still work
     Compat(compat::Args),
     /// Fuzz the firmware's parsers and the harness's readers; needs a C++ compiler
@@ -63,6 +66,7 @@ fn main() -> ExitCode {
         Task::Build { boards } => (build::run(&boards), 1),
         Task::Dist(args) => (dist::run(&args), 1),
         Task::CheckInstall(args) => (dist::installed::run(&args), 1),
+        Task::CheckWindows(args) => (windows::run(&args), 1),
         Task::Compat(args) => (compat::run(&args), 1),
         Task::Fuzz(args) => (fuzz::run(&args), 1),
         Task::Mutants(args) => (mutants::run(&args), 1),

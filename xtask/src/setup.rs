@@ -8,7 +8,7 @@ use anyhow::{Context, Result, ensure};
 use crate::build::Board;
 use crate::shell::{Run, cargo, command, root};
 use crate::tool::Tool;
-use crate::{cross, debian, node};
+use crate::{cross, debian, node, windows};
 
 const NEXTEST: Tool = Tool {
     name: "nextest",
@@ -58,6 +58,14 @@ const DEBIAN_PACKAGES: &[(&str, &[&str])] = &[
         "u-boot-qemu",
         &["test", "-f", "/usr/lib/u-boot/qemu_arm/u-boot.bin"],
     ),
+    ("unzip", &["unzip", "-v"]),
+    (
+        "wine",
+        &["sh", "-c", "command -v wine && command -v wineserver"],
+    ),
+    ("wine64", &["wine", "--version"]),
+    (windows::GCC_PACKAGE, &[windows::GCC, "--version"]),
+    ("zip", &["zip", "-v"]),
     ("xxd", &["xxd", "-v"]),
 ];
 
@@ -86,7 +94,7 @@ pub fn run() -> Result<()> {
     }
     lines.extend(node::missing());
     let targets = Board::ALL.map(Board::target).into_iter();
-    lines.extend(targets.filter_map(cross::missing));
+    lines.extend(targets.chain([windows::TARGET]).filter_map(cross::missing));
     lines.extend(
         tools
             .iter()
@@ -113,6 +121,7 @@ pub fn run() -> Result<()> {
     for board in Board::ALL {
         board.toolchain()?;
     }
+    windows::toolchain()?;
     tools.iter().try_for_each(|(tool, _)| tool.install())
 }
 

@@ -1,4 +1,4 @@
-//! A `.tar.gz` that holds one folder, with the hash of each of its files.
+//! A `.tar.gz` or a `.zip` that holds one folder, with the hash of each of its files.
 
 use std::collections::BTreeMap;
 use std::fs;
@@ -10,6 +10,8 @@ use sha2::{Digest, Sha256};
 use tempfile::TempDir;
 
 use crate::shell::{Run, command};
+
+const TAR_OPTIONS: &str = "--sort=name --owner=0 --group=0 --numeric-owner --create --gzip --file";
 
 /// An archive in the making. If it is dropped unfinished, nothing is left of it.
 pub struct Archive {
@@ -78,17 +80,21 @@ impl Archive {
         Ok(())
     }
 
-    /// Adds `SHA256SUMS`, and writes `NAME.tar.gz`, whole or not at all.
-    pub fn finish(mut self, name: &str) -> Result<PathBuf> {
+    /// Adds `SHA256SUMS`, and writes `NAME.tar.gz` or `NAME.zip`, whole or not at all.
+    pub fn finish(mut self, name: &str, as_zip: bool) -> Result<PathBuf> {
         let line = |(name, hash)| format!("{hash}  {name}\n");
         let sums: String = self.hashes.iter().map(line).collect();
         self.write("SHA256SUMS", sums.as_bytes())?;
         fs::rename(self.contents(), self.staging.path().join(name))?;
-        let file = format!("{name}.tar.gz");
-        command("tar")
+        let (end, program, options) = match as_zip {
+            true => ("zip", "zip", "--quiet --recurse-paths -X"),
+            false => ("tar.gz", "tar", TAR_OPTIONS),
+        };
+        let file = format!("{name}.{end}");
+        command(program)
             .current_dir(self.staging.path())
-            .args(["--sort=name", "--owner=0", "--group=0", "--numeric-owner"])
-            .args(["--create", "--gzip", "--file", &file, name])
+            .args(options.split(' '))
+            .args([&file, name])
             .run()?;
         let path = self.out.join(&file);
         fs::rename(self.staging.path().join(&file), &path)
