@@ -50,5 +50,6 @@ jobs:
           if-no-files-found: error
           path: |
             target/dist/*.tar.gz
+            target/dist/*.zip
             target/images/*.elf
             reports/release/

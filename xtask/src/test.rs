@@ -88,6 +88,7 @@ pub fn run() -> Result<()> {
     let host_steps = host_steps.map(|(name, command)| (name.to_owned(), command));
     // Last, since it packs the images.
     let installed = [("installed hil".to_owned(), cargo("xtask check-install"))];
+    let host_steps = host_steps.chain([("windows".to_owned(), cargo("xtask check-windows"))]);
     for (name, mut command) in host_steps.chain(image_steps()?).chain(installed) {
         eprintln!("==> {name}");
         let started = Instant::now();
