@@ -101,18 +101,22 @@ fn a_bench_that_cannot_show_noise_skips_the_case(#[case] args: &[&str], #[case] 
     run.verdicts(&[Skipped]).says(reason);
 }
 
-#[test]
-fn points_are_swept_too() {
-    let project = sweeping("", "range: 2, points: [level]");
+#[rstest]
+#[case::offset("range: 2", "a=$((a + 18000))", &["level offset"])]
+// At this scale a count is 4 mV, and the source's step is 1 mV.
+#[case::dead_band("fine: 5", "a=$((a / 24000 * 24000 + 12000))", &["level small steps"])]
+#[case::rounding_alone("fine: 5", ":", &[])]
+fn points_are_swept_too(#[case] part: &str, #[case] defect: &str, #[case] failed: &[&str]) {
+    let project = sweeping("scales: { 0: 0.25 }", &format!("{part}, points: [level]"));
     let profile = include_str!("../../../../fixtures/devices/mcm.yaml");
-    let level =
-        r#"{ table: input, address: 0, type: i16, unit: mV, measures: "{input 0} * 1000" }"#;
+    let level = r#"{ table: input, address: 0, type: i16, scale: 4, unit: mV, measures: "{input 0} * 1000" }"#;
     let profile = format!("{profile}points:\n  level: {level}\n");
     project.write("fixtures/devices/mcm.yaml", &profile);
 
-    let run = spoilt(&project, "a=$((a + 18000))", &["--ideal"]);
+    let run = spoilt(&project, defect, &["--ideal"]);
 
-    assert_eq!(figures(run.exits(1).case(0), Fail), ["level offset"]);
+    let status = i32::from(!failed.is_empty());
+    assert_eq!(figures(run.exits(status).case(0), Fail), failed);
 }
 
 #[rstest]

@@ -1,8 +1,10 @@
 //! One reading of a sweep, and how far its input may go.
 
 use crate::plan::Channel;
-use crate::spec::profile::{Analog, Input};
+use crate::spec::formula::{Formula, Name};
+use crate::spec::profile::{Analog, Input, Point};
 use crate::spec::sweep::Over;
+use crate::text::number::Number;
 use crate::text::units::{Port, Unit};
 
 /// A reading that is swept, and the port that it follows. Stimuli are in `unit`.
@@ -18,7 +20,7 @@ pub(crate) struct Lane {
     pub width: f64,
     /// The least and the most that the sweep applies.
     pub window: [f64; 2],
-    /// The stimulus that one count stands for; 0 for a point.
+    /// The stimulus that one count stands for; 0 for a float.
     pub count: f64,
     /// The reading at a count of 0, and what each count adds. A float has no counts.
     pub coding: Option<(f64, f64)>,
@@ -59,6 +61,29 @@ impl Lane {
             samples: quantity.samples.map(u32::from),
             ..lane
         })
+    }
+
+    /// The same port, read from a point whose value is this formula of the stimulus.
+    pub(super) fn shown_by(self, name: &str, point: &Point, shown: &Formula) -> Self {
+        let at = |level| {
+            let terms = shown.terms(&|name| match name {
+                Name::Input(_) => Ok(Number::Real(level)),
+                Name::Saved(_) => Err(()),
+            });
+            Some(terms.ok()?.into_iter().map(Number::real).sum::<f64>())
+        };
+        let (coding, ends) = (
+            point.coding(),
+            at(self.bottom).zip(at(self.bottom + self.width)),
+        );
+        let count = coding.zip(ends);
+        let count = count.map(|((_, step), (low, high))| (step * self.width / (high - low)).abs());
+        Self {
+            point: Some(name.to_owned()),
+            count: count.filter(|count| count.is_finite()).unwrap_or(0.0),
+            coding,
+            ..self
+        }
     }
 
     pub fn name(&self) -> String {

@@ -10,9 +10,8 @@ use std::collections::BTreeSet;
 use std::ops::RangeInclusive;
 
 use super::compile::Compiler;
-use super::{Action, Outcome, Step, Wanted};
+use super::{Action, Outcome, Step};
 use crate::spec::expect::Expect;
-use crate::spec::formula::Name;
 use crate::spec::limits::Limits;
 use crate::spec::point_steps::{PointExpect, Read};
 use crate::spec::profile::Analog;
@@ -140,24 +139,18 @@ impl Compiler<'_> {
                 link: link.cloned(),
                 within: None,
             })?;
-            let mut ports = BTreeSet::new();
-            if let Action::ReadPoint(read) = &read
-                && let Wanted::Within(limits @ Limits::Around(..)) = &read.wanted
-            {
-                ports.extend(limits.names().into_iter().filter_map(|name| match name {
-                    Name::Input(port) => Some(*port),
-                    Name::Saved(_) => None,
-                }));
-            }
+            let point = self.profile.point(name)?;
+            let ports = BTreeSet::from_iter(point.stimuli(self.profile));
             let is_own = |port: &Port| ports.len() == 1 && lanes.iter().all(|l| l.port != *port);
-            let port = ports.first().copied().filter(is_own).ok_or_else(|| {
-                at.mistake("each swept point `measures` one input of its own, with a tolerance")
-            })?;
-            lanes.push(Lane {
-                point: Some(name.value.clone()),
-                coding: self.profile.point(name)?.coding(),
-                ..Lane::new(port, analog.known_input(port, at)?, over)
-            });
+            let (Some(port), Some(Limits::Around(shown, _))) = (
+                ports.first().copied().filter(is_own),
+                point.measures(self.profile)?,
+            ) else {
+                return at
+                    .refuse("each swept point needs `measures` with a tolerance, and with one input that no other swept point uses");
+            };
+            let lane = Lane::new(port, analog.known_input(port, at)?, over);
+            lanes.push(lane.shown_by(name, point, &shown));
             reads.push(read);
         }
         Ok((reads, lanes))
