@@ -112,6 +112,7 @@ impl<'s> Scribe<'s> {
                     self.points.insert(name, format!("{{{name}}}"));
                     // A fault may change it, though the walk never writes it.
                     let is_ours = scope.points.may_write && scope.points.is_free(name);
+                    self.guarded.extend(is_ours.then_some(name));
                     let put_back = if is_ours { ", put-back: true" } else { "" };
                     format!("valid, save: {}{put_back}", quoted(name))
                 }
@@ -124,6 +125,29 @@ impl<'s> Scribe<'s> {
             ));
         }
         self.traffic.lose_count();
+    }
+
+    /// Notes the values that no check has noted, so that a cut-down walk still puts back what a fault changes.
+    pub fn guard_points(&mut self) {
+        let points = &self.scope.points;
+        let free = points.free.iter().filter(|_| points.may_write);
+        let open = free.map(|it| it.0).filter(|it| !self.guarded.contains(it));
+        let open: Vec<_> = open.collect();
+        if !open.is_empty()
+            && let Some(link) = self.served_link()
+        {
+            let on = self.on(link);
+            let read = |name: &&str| {
+                format!(
+                    "{{ read: {}, expect: valid, put-back: true{on} }}",
+                    quoted(name)
+                )
+            };
+            let reads: Vec<_> = open.iter().map(read).collect();
+            self.step(format!("steps: [{}]", reads.join(", ")));
+            self.guarded.extend(open);
+            self.traffic.lose_count();
+        }
     }
 
     /// The link to write on, once each point's value is known, so that a write which lands elsewhere shows.
@@ -160,13 +184,28 @@ impl<'s> Scribe<'s> {
         self.points.insert(name, value);
     }
 
+    /// The value `near`, which is just outside a point's range, or one that is further out on that side.
+    fn outside(&mut self, point: &Point, near: Number) -> Number {
+        let Some((step, room)) = point.outwards(near).filter(|_| self.rng.bool()) else {
+            return near;
+        };
+        let far = near + step * Number::Whole(between(&mut self.rng, 0, room));
+        let held = point.with_number(far, &[]).map(|it| point.number(&it));
+        let is_outside = |held| point.range().is_some_and(|range| !range.contains(&held));
+        if held.is_ok_and(is_outside) {
+            far
+        } else {
+            near
+        }
+    }
+
     /// Offers a point a value that is out of its range, or a read-only one the value that it has.
     pub fn miswrite_point(&mut self) {
         let points = &self.scope.points;
         let free = points.free.iter().filter(|_| points.guards_ranges);
         let beyond = free.flat_map(|(name, point)| {
             let values = point.beyond().into_iter().flatten();
-            values.map(|value| (*name, Some(value)))
+            values.map(|value| (*name, Some((*point, value))))
         });
         let locked = points.locked.iter().map(|name| (*name, None));
         let chosen = self.rng.choice(beyond.chain(locked).collect::<Vec<_>>());
@@ -174,7 +213,8 @@ impl<'s> Scribe<'s> {
             return;
         };
         let (key, on) = (quoted(name), self.on(link));
-        let value = value.map(|it| it.to_string()).unwrap_or_else(|| {
+        let value = value.map(|(point, near)| self.outside(point, near).to_string());
+        let value = value.unwrap_or_else(|| {
             self.step(format!("{{ read: {key}, save: {key}{on} }}"));
             quoted(&format!("{{{name}}}"))
         });

@@ -36,6 +36,8 @@ pub(super) struct Scribe<'s> {
     pub traffic: Traffic<'s>,
     /// What each point that a walk may write should read.
     pub points: BTreeMap<&'s str, String>,
+    /// The points that get their old values back after the walk.
+    pub guarded: BTreeSet<&'s str>,
     /// The one point that checks read, if not all.
     pub focus: Option<&'s str>,
     /// The last step was on the monitor.
@@ -97,6 +99,7 @@ impl<'s> Scribe<'s> {
             usual_link: link.unwrap_or_default(),
             traffic: Traffic::default(),
             points: BTreeMap::new(),
+            guarded: BTreeSet::new(),
             focus: route
                 .focus
                 .and_then(|it| Some(profile.points.get_index(it)?.0.as_str())),
@@ -137,6 +140,9 @@ impl<'s> Scribe<'s> {
     }
 
     fn make(&mut self, kind: Kind) -> Result<(), Mistake> {
+        if !matches!(kind, Kind::Restart | Kind::Check) {
+            self.guard_points();
+        }
         match kind {
             Kind::Set => self.set()?,
             Kind::Scale | Kind::ScaleAll => self.scale(kind == Kind::ScaleAll)?,

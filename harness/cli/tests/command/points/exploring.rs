@@ -50,7 +50,7 @@ fn a_write_that_changes_another_point_is_found_and_cut_down() {
     let writes = project.read(file).matches("{ write:").count();
     let steps = project.read(file).matches("      - ").count();
     assert!(
-        (2..=3).contains(&writes) && steps <= 6,
+        (2..=3).contains(&writes) && steps <= 7,
         "{}",
         project.read(file)
     );
@@ -83,4 +83,26 @@ fn a_walk_that_leaves_the_device_damaged_is_not_cut_down_to_nothing() {
     project.edit(PROFILE_FILE, "points:\n", point);
 
     explore(&project, "20").exits(1).says("has damaged it");
+}
+
+#[test]
+fn a_value_far_outside_a_range_is_tried_too() {
+    let (project, meter) = (from_table(), Meter::start(Bug::ComparesSigned));
+    meter.connect(&project);
+
+    explore(&project, "40").exits(1).says("ct-ratio");
+
+    assert!(meter.is_as_found());
+}
+
+#[test]
+fn the_tries_put_back_a_point_that_the_short_case_does_not_write() {
+    let (project, meter) = (from_table(), Meter::start(Bug::SpillsIntoTwo));
+    meter.connect(&project);
+
+    explore(&project, "20")
+        .exits(1)
+        .says("{ read: alarm-level, expect: valid, put-back: true }");
+
+    assert!(meter.is_as_found());
 }

@@ -46,6 +46,10 @@ pub enum Bug {
     SpillsAfterARefusal,
     /// Any write that it takes goes to its model name too.
     SpillsIntoTheModel,
+    /// A refused write to the ratio changes it, and the alarm level too.
+    SpillsIntoTwo,
+    /// It takes a ratio above 32767 for a negative number, which is below its limit.
+    ComparesSigned,
 }
 
 pub struct State {
@@ -139,6 +143,7 @@ impl State {
             (.., Bug::LacksWrites) => Some(1),
             (.., Bug::Locks) if self.writes.len() > 1 => Some(4),
             (5, ..) | (_, 0, 0, Bug::TakesZero) | (_, 0, 10_000, Bug::TakesTooMuch) => None,
+            (_, 0, 0x8000.., Bug::ComparesSigned) => None,
             (_, 0, 0 | 10_000.., _) | (_, 0, 9999, Bug::RefusesTheMost) => Some(3),
             (_, 1, ..) => (!(0.5..=500.0).contains(&f32::from_be_bytes(data.try_into().unwrap())))
                 .then_some(3),
@@ -160,6 +165,9 @@ impl State {
         let follows_a_refusal = std::mem::replace(&mut self.has_refused, refusal.is_some());
         if bug == Bug::SpillsAfterARefusal && follows_a_refusal && (address, refusal) == (1, None) {
             self.values.insert((3, 0), 77);
+        }
+        if bug == Bug::SpillsIntoTwo && address == 0 && refusal.is_some() {
+            self.values.extend([((3, 0), 77), ((3, 1), 0x4200)]);
         }
         if bug == Bug::SpillsIntoTheModel && refusal.is_none() {
             self.values.insert((3, 10), 0x4141);

@@ -76,6 +76,28 @@ impl Point {
             (!range.contains(&held)).then_some(value)
         })
     }
+
+    /// For a value outside its range: a step that leads further out, and how many of those its type has room for.
+    pub fn outwards(&self, from: Number) -> Option<(Number, i128)> {
+        let [low, high] = self.ends()?;
+        let size = match self.is_float() {
+            true => high - low,
+            false => self.resolution(),
+        };
+        let step = if from > high {
+            size
+        } else {
+            Number::ZERO - size
+        };
+        if self.is_float() {
+            return Some((step, 1000));
+        }
+        let (raw, counts) = (self.raw(from).whole()?, self.counts());
+        Some(match self.raw(from + step) > Number::Whole(raw) {
+            true => (step, counts.end() - raw),
+            false => (step, raw - counts.start()),
+        })
+    }
 }
 
 #[cfg(test)]
