@@ -13,10 +13,10 @@ use crate::line::LineArgs;
 /// Serve the operator's page of an end-of-line station
 #[derive(clap::Args)]
 pub struct Args {
-    /// Where to listen; port 0 takes a free one. Any address but loopback needs HIL_STATION_TOKEN
+    /// The address to listen on. Port 0 chooses a free port. Any address except loopback needs HIL_STATION_TOKEN
     #[arg(long, value_name = "IP:PORT", default_value = "127.0.0.1:8470")]
     listen: SocketAddr,
-    /// Who is at the station, until changed on the page [default: nobody; Demo on a virtual bench]
+    /// The operator's name, which can be changed on the page [default: nobody; Demo on a virtual bench]
     #[arg(long, value_name = "NAME")]
     operator: Option<String>,
     #[command(flatten)]
@@ -48,7 +48,7 @@ pub fn run(args: &Args) -> Result<ExitCode> {
 }
 
 async fn serve(server: Server) -> Result<ExitCode> {
-    let stop = hil_harness::system::stop_request()?;
+    let stop = crate::run::interrupt()?;
     crate::print(&format!("http://{}/\n", server.address()))?;
     server.run(stop).await;
     Ok(ExitCode::SUCCESS)

@@ -51,10 +51,13 @@ fn a_good_unit_passes_and_a_defective_one_beside_it_fails() {
 
 #[rstest]
 fn a_signal_aborts_the_running_test_and_records_that(
-    #[values(Signal::INT, Signal::TERM)] signal: Signal,
+    #[values(Signal::INT, Signal::TERM, Signal::HUP)] signal: Signal,
 ) {
     let project = Project::new("mcm");
-    let mut station = Station::start(&project, &["--paced"]);
+    // The tests may run under `nohup` themselves.
+    let mut hil = project.command("env");
+    hil.args(["--default-signal=HUP", "hil"]);
+    let mut station = Station::launch(hil, &["--paced"]);
     station.act(json!({ "action": "scan", "slot": 0, "serial": "MCM-000001" }));
     station.until(|state| state["slots"][0]["done"] != 0);
 
@@ -65,4 +68,17 @@ fn a_signal_aborts_the_running_test_and_records_that(
     let mut store = hil_records::Store::open(records.to_str().unwrap()).unwrap();
     let attempts = store.history("MCM-000001").unwrap();
     assert_eq!(attempts[0].outcome, hil_records::Outcome::Aborted);
+}
+
+#[test]
+fn under_nohup_it_outlives_its_terminal() {
+    let project = Project::new("mcm");
+    let mut hil = project.command("nohup");
+    hil.arg("hil");
+    let station = Station::launch(hil, &[]);
+
+    kill_process(Pid::from_child(&station.hil), Signal::HUP).unwrap();
+
+    station.act(json!({ "action": "scan", "slot": 0, "serial": "MCM-000001" }));
+    station.until(|state| state["slots"][0]["outcome"] == "pass");
 }

@@ -1,6 +1,7 @@
-//! Notices when this computer or its ptys stand still. A virtual device stands still with them, and misses its times.
+//! Notices when a core of this computer, or its ptys, stand still. A virtual device stands still with them, and misses its times.
 
-use std::sync::{Mutex, Once, PoisonError};
+use std::sync::{Mutex, MutexGuard, Once, PoisonError};
+use std::thread::Builder;
 use std::time::{Duration, Instant};
 
 use crate::link::stop::{Blame, Stop, Symptom};
@@ -12,55 +13,70 @@ const TICK: Duration = Duration::from_millis(25);
 const LEAST: Duration = Duration::from_millis(150);
 /// How long after a stall a failure can still come from it: a few timeouts.
 const AFTERMATH: Duration = Duration::from_secs(8);
+/// A computer with more cores than this is watched on these only.
+const MAX_CORES: usize = 32;
 
 struct Watch {
-    ticked: Instant,
+    /// When each watcher last ran. An overloaded core can stand still for seconds while the others run on.
+    ticked: Vec<Instant>,
     /// When the last stall ended, and how long it was.
     last: Option<(Instant, Duration)>,
 }
 
-static WATCH: Mutex<Option<Watch>> = Mutex::new(None);
+static WATCH: Mutex<Watch> = Mutex::new(Watch {
+    ticked: Vec::new(),
+    last: None,
+});
 
-fn tick() -> Option<(Instant, Duration)> {
+/// The watch, with any stall that is going on now.
+fn look() -> MutexGuard<'static, Watch> {
     let mut watch = WATCH.lock().unwrap_or_else(PoisonError::into_inner);
-    let (ticked, last) = (Instant::now(), None);
-    let watch = watch.get_or_insert(Watch { ticked, last });
-    let stall = (ticked - watch.ticked).saturating_sub(TICK);
-    watch.ticked = ticked;
+    let longest = watch.ticked.iter().map(Instant::elapsed).max();
+    let stall = longest.unwrap_or_default().saturating_sub(TICK);
     if stall >= LEAST {
-        watch.last = Some((ticked, stall));
+        watch.last = Some((Instant::now(), stall));
     }
-    watch.last
+    watch
 }
 
-/// Starts to watch, for the rest of the process.
+/// Ticks for ever, with `wait` between the ticks.
+fn tick(mut wait: impl FnMut()) {
+    let index = {
+        let mut watch = look();
+        watch.ticked.push(Instant::now());
+        watch.ticked.len() - 1
+    };
+    loop {
+        wait();
+        std::thread::sleep(TICK);
+        look().ticked[index] = Instant::now();
+    }
+}
+
+/// Starts to watch, for the rest of the process. What has no thread does not tick, and excuses no failure.
 pub(super) fn watch() {
     static STARTED: Once = Once::new();
     STARTED.call_once(|| {
-        let ticking = || {
-            let mut round_trip = system::pty_round_trip();
-            loop {
-                tick();
-                round_trip.iter_mut().for_each(|wait| wait());
-                std::thread::sleep(TICK);
-            }
-        };
-        // Without the thread nothing ticks, and no failure is excused.
-        drop(std::thread::Builder::new().spawn(ticking));
+        drop(Builder::new().spawn(|| system::pty_round_trip().map(tick)));
+        for stay_there in system::cores().into_iter().take(MAX_CORES) {
+            drop(Builder::new().spawn(move || {
+                stay_there();
+                tick(|| {});
+            }));
+        }
     });
 }
 
 /// The length of a stall since `began` that may explain what happens now.
 pub(super) fn since(began: Instant) -> Option<Duration> {
-    let is_watched = WATCH.lock().is_ok_and(|watch| watch.is_some());
-    let (ended, length) = is_watched.then(tick).flatten()?;
+    let (ended, length) = look().last?;
     (ended > began && ended.elapsed() < AFTERMATH).then_some(length)
 }
 
 /// Takes the blame for a failure off the device.
 pub(super) fn excuse(stop: Stop, stall: Duration) -> Stop {
     let stall = Time(Duration::from_millis(stall.as_millis() as u64));
-    let text = format!("this computer, and the virtual device with it, stood still for {stall}");
+    let text = format!("this computer, including the virtual device, stalled for {stall}");
     let late = Stop::new(Blame::Case, text).showing(Symptom::HostLate, "");
     late.behind(stop)
 }

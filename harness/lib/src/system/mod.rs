@@ -14,11 +14,10 @@ mod native;
 pub(crate) use native::port::{
     Port, SerialStream, character_time, port_identity, pty_round_trip, set_baud,
 };
-pub use native::{
-    Family, cache_folder, command, command_line, interrupt, stop_request, sync_name, user,
-};
+pub use native::{Family, cache_folder, command, command_line, interrupt, sync_name, user};
 pub(crate) use native::{
-    HAS_PROC, SharpTimers, TIMER_LAG, connect, holder_file, lock_folder, open_shared, sleep_until,
+    HAS_PROC, SharpTimers, TIMER_LAG, connect, cores, holder_file, lock_folder, open_shared,
+    sleep_until,
 };
 
 /// How a serial port is to be set up. A modem line with no level is asserted.

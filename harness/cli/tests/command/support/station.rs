@@ -2,7 +2,7 @@
 
 use std::io::{BufRead, BufReader};
 use std::net::SocketAddr;
-use std::process::{Child, Stdio};
+use std::process::{Child, Command, Stdio};
 
 use hil_records::{History, Store};
 use serde_json::Value;
@@ -23,7 +23,11 @@ pub struct Station {
 
 impl Station {
     pub fn start(project: &Project, args: &[&str]) -> Self {
-        let mut hil = project.command("hil");
+        Self::launch(project.command("hil"), args)
+    }
+
+    /// `hil` is the program, or another that starts it.
+    pub fn launch(mut hil: Command, args: &[&str]) -> Self {
         hil.args(["station", "--listen", "127.0.0.1:0"]).args(args);
         hil.env_remove("HIL_DB")
             .env_remove("HIL_STATION_TOKEN")

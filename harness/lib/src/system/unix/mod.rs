@@ -3,6 +3,7 @@
 pub(super) mod port;
 
 use std::fs::{self, File, OpenOptions, Permissions};
+use std::io::IsTerminal;
 use std::os::unix::fs::{OpenOptionsExt, PermissionsExt};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
@@ -39,27 +40,52 @@ pub(crate) async fn connect(address: &str, limit: Duration) -> io::Result<TcpStr
     connected.unwrap_or_else(|_| Err(io::ErrorKind::TimedOut.into()))
 }
 
-/// Resolves at Ctrl-C, or when another program asks this one to stop.
-pub fn stop_request() -> io::Result<impl Future<Output = ()>> {
+/// Resolves at Ctrl-C, when another program asks this one to stop, or when the terminal goes away.
+pub fn interrupt() -> io::Result<impl Future<Output = ()>> {
     let mut interrupt = signal(SignalKind::interrupt())?;
     let mut terminate = signal(SignalKind::terminate())?;
+    let hangup = (!ignores_hangup()).then(|| signal(SignalKind::hangup()));
+    let mut hangup = hangup.transpose()?;
     Ok(async move {
         tokio::select! {
             _ = interrupt.recv() => {}
             _ = terminate.recv() => {}
+            Some(()) = async { hangup.as_mut()?.recv().await } => {}
         }
     })
 }
 
-/// The same, and also when the terminal goes away.
-pub fn interrupt() -> io::Result<impl Future<Output = ()>> {
-    let (stop, mut hangup) = (stop_request()?, signal(SignalKind::hangup())?);
-    Ok(async move {
-        tokio::select! {
-            () = stop => {}
-            _ = hangup.recv() => {}
+/// Whether it was started under `nohup`, which a handler would undo.
+fn ignores_hangup() -> bool {
+    let status = fs::read_to_string("/proc/self/status").unwrap_or_default();
+    match status.lines().find_map(|line| line.strip_prefix("SigIgn:")) {
+        Some(mask) => u64::from_str_radix(mask.trim(), 16).is_ok_and(|mask| mask & 1 == 1),
+        // With no /proc, the only sign is that `nohup` has taken the output off the terminal.
+        None => !io::stdout().is_terminal(),
+    }
+}
+
+/// For each core that this process may use, what keeps the calling thread on it.
+#[cfg(target_os = "linux")]
+pub(crate) fn cores() -> Vec<impl FnOnce() + Send> {
+    use rustix::thread::{CpuSet, sched_getaffinity, sched_setaffinity};
+    let allowed = sched_getaffinity(None).unwrap_or_default();
+    let cores = (0..CpuSet::MAX_CPU).filter(|core| allowed.is_set(*core));
+    let stay_on = |core| {
+        move || {
+            let mut only = CpuSet::new();
+            only.set(core);
+            // If it fails, the thread runs on any core.
+            let _ = sched_setaffinity(None, &only);
         }
-    })
+    };
+    cores.map(stay_on).collect()
+}
+
+/// Only Linux has a virtual bench, so the cores need not be told apart.
+#[cfg(not(target_os = "linux"))]
+pub(crate) fn cores() -> Vec<impl FnOnce() + Send> {
+    vec![|| {}]
 }
 
 /// The user's login name.

@@ -41,7 +41,7 @@ pub(crate) async fn connect(address: &str, limit: Duration) -> io::Result<TcpStr
 }
 
 /// Resolves at Ctrl-C or Ctrl-Break, when the console is closed, or when Windows shuts down.
-pub fn stop_request() -> io::Result<impl Future<Output = ()>> {
+pub fn interrupt() -> io::Result<impl Future<Output = ()>> {
     // Never dropped: with no listener, a second Ctrl-C would end the process before the bench is safe.
     // A log-off is left out, since a service is told of every user's.
     let listeners = (ctrl_c()?, ctrl_break()?, ctrl_close()?, ctrl_shutdown()?);
@@ -57,9 +57,9 @@ pub fn stop_request() -> io::Result<impl Future<Output = ()>> {
     })
 }
 
-/// The same, since no program outlives its console.
-pub fn interrupt() -> io::Result<impl Future<Output = ()>> {
-    stop_request()
+/// Only Linux has a virtual bench, so the cores need not be told apart.
+pub(crate) fn cores() -> Vec<impl FnOnce() + Send> {
+    vec![|| {}]
 }
 
 /// The user's login name.
