@@ -8,7 +8,7 @@ use hil_station::{Decision, Line};
 
 use crate::line::{LineArgs, slot_named};
 
-/// Release a repaired unit, fail a dead one, resume a stopped slot, or finish what a station still owes
+/// Manage a production line: release a repaired unit, fail a dead one, resume a stopped slot, or process pending results
 #[derive(clap::Args)]
 pub struct Args {
     #[command(subcommand)]
@@ -17,9 +17,9 @@ pub struct Args {
 
 #[derive(clap::Subcommand)]
 enum Command {
-    /// Allow a repaired unit one more test
+    /// Allow one more test of a repaired unit
     Release {
-        /// The unit
+        /// The unit's serial number
         #[arg(long, value_name = "S")]
         serial: String,
         /// What was repaired
@@ -28,15 +28,15 @@ enum Command {
         #[command(flatten)]
         signed: Signed,
     },
-    /// Fail a unit that did not answer, once its cables have been checked
+    /// Record a FAIL for a unit that did not answer. Check its cables first
     Dead {
-        /// The unit
+        /// The unit's serial number
         #[arg(long, value_name = "S")]
         serial: String,
         #[command(flatten)]
         signed: Signed,
     },
-    /// Use a stopped slot again
+    /// Put a stopped slot (test position) back into use
     Resume {
         /// The slot [default: the first]
         #[arg(long, value_name = "NAME")]
@@ -44,13 +44,22 @@ enum Command {
         #[command(flatten)]
         signed: Signed,
     },
-    /// Record the results that waited for the database, and send those that a hook has not taken; exits 2 if any is left
+    /// Record the results that are waiting for the database, and resend those that a hook has not accepted. Exits 2 if any is still pending
+    #[command(mut_args = hide_bench_options)]
     CatchUp(LineArgs),
 }
 
+/// These commands test nothing. They take the options of `hil eol` only so that a script can give both the same.
+fn hide_bench_options(option: clap::Arg) -> clap::Arg {
+    let own = ["serial", "note", "slot", "by", "line", "db"];
+    let is_own = own.contains(&option.get_id().as_str());
+    option.hide(!is_own)
+}
+
 #[derive(clap::Args)]
+#[command(mut_args = hide_bench_options)]
 struct Signed {
-    /// Who decides it
+    /// The name of the person who makes this decision
     #[arg(long, value_name = "NAME")]
     by: String,
     #[command(flatten)]
@@ -78,7 +87,7 @@ pub fn run(Args { command }: &Args) -> Result<ExitCode> {
         Command::Dead { serial, .. } => {
             let history = store.unit(serial.trim())?;
             let attempt = history.current().filter(|record| record.is_in_doubt());
-            let attempt = attempt.context("that unit's last attempt did not end with no answer")?;
+            let attempt = attempt.context("that unit cannot be recorded as dead: its last attempt did not end with \"no answer\"")?;
             (
                 Decision::Dead(attempt.id),
                 "failed: the unit now counts in the yield\n",

@@ -81,7 +81,13 @@ impl Args {
                 let mut places = line.standing().places.into_iter();
                 places
                     .position(|place| place.occupant.as_deref() == Some(serial.trim()))
-                    .unwrap_or(0)
+                    .unwrap_or_else(|| {
+                        let (serial, first) = (printable(serial), printable(&slots[0]));
+                        eprintln!(
+                            "warning: with no --slot, the unit in slot {first} is tested as {serial}"
+                        );
+                        0
+                    })
             }
             (None, _) => 0,
         };
@@ -133,12 +139,12 @@ pub fn run(args: &Args) -> Result<ExitCode> {
                 .map(|((request, typed), abort)| {
                     scope.spawn(move || {
                         let reports = args.reports_of(typed);
-                        let watcher = Arc::new(Progress(printable(&request.serial).into_owned()));
+                        let watcher = Arc::new(Progress(title(line, request)));
                         let tested = line.cycle(request, watcher, abort);
                         let tested = tested
                             .map_err(|error| publish_error(error, &line.info().device, &reports));
                         tested
-                            .and_then(|tested| announce(args, request, &tested, &reports))
+                            .and_then(|tested| announce(args, line, request, &tested, &reports))
                             .unwrap_or_else(|error| {
                                 crate::complain(
                                     &error.context(printable(&request.serial).into_owned()),
@@ -154,8 +160,23 @@ pub fn run(args: &Args) -> Result<ExitCode> {
     Ok(ExitCode::from(statuses.unwrap_or(2)))
 }
 
+/// A unit's serial, and its slot if the line has several.
+fn title(line: &dyn Line, request: &Request) -> String {
+    let text = match &line.info().slots[..] {
+        [_] => request.serial.clone(),
+        slots => format!("{} in slot {}", request.serial, slots[request.slot]),
+    };
+    printable(&text).into_owned()
+}
+
 /// Writes the reports, prints the verdict and gives the exit status.
-fn announce(args: &Args, request: &Request, tested: &Tested<Target>, reports: &Path) -> Result<u8> {
+fn announce(
+    args: &Args,
+    line: &dyn Line,
+    request: &Request,
+    tested: &Tested<Target>,
+    reports: &Path,
+) -> Result<u8> {
     let Tested {
         finished,
         remark,
@@ -170,6 +191,7 @@ fn announce(args: &Args, request: &Request, tested: &Tested<Target>, reports: &P
         )
     })?;
     let (status, meaning) = match (finished.outcome, remark) {
+        (Outcome::Pass, None) if run.bench.is_virtual => (0, "a real unit would ship"),
         (Outcome::Pass, None) => (0, "the unit ships"),
         (Outcome::Pass, Some(Remark::KnownGood)) => {
             (0, "the slot is good; keep this known-good unit")
@@ -187,6 +209,7 @@ fn announce(args: &Args, request: &Request, tested: &Tested<Target>, reports: &P
     let text = if args.json {
         let result = json!({
             "serial": request.serial,
+            "slot": line.info().slots[request.slot],
             "outcome": outcome,
             "remark": remark,
             "virtual": run.bench.is_virtual,
@@ -221,13 +244,17 @@ fn announce(args: &Args, request: &Request, tested: &Tested<Target>, reports: &P
         );
         let (serial, record) = (printable(&request.serial), finished.attempt);
         let mac = mac.map(|mac| format!("MAC {mac}, ")).unwrap_or_default();
+        let slot = match &line.info().slots[..] {
+            [_] => String::new(),
+            slots => format!("slot {}, ", printable(&slots[request.slot])),
+        };
         let bench = if run.bench.is_virtual {
             ", virtual"
         } else {
             ""
         };
         lines.push(format!(
-            "{outcome} {serial}: {meaning} ({mac}record {record}, {:.1} s{bench})\n",
+            "{outcome} {serial}: {meaning} ({slot}{mac}record {record}, {:.1} s{bench})\n",
             run.seconds
         ));
         lines.join("\n")

@@ -31,18 +31,18 @@ const PROFILE: &str = include_str!("../templates/modbus-profile.yaml");
 const MAP_PROFILE: &str = include_str!("../templates/map-profile.yaml");
 const MAP_CASE: &str = include_str!("../templates/map-case.yaml");
 
-/// Start a bench file and a first case, and list the serial ports
+/// Create a bench file and a first test case, and list the serial ports
 ///
-/// A file that is already there is kept as it is.
+/// Existing files are not changed.
 #[derive(Debug, clap::Args)]
 pub struct Args {
     /// The project's folder
     #[arg(default_value = ".")]
     dir: PathBuf,
-    /// mcm, generic-modbus, or the name of a new Modbus device, which gets a profile too
+    /// mcm, generic-modbus, or the name of a new Modbus device. For a new device, a profile (the file that describes it) is created too
     #[arg(long, value_name = "NAME", default_value = "mcm")]
     device: String,
-    /// The device's register table, as CSV or as text from a PDF; its rows become the profile's points
+    /// The device's register table, as CSV or as text from a PDF. Each row becomes a point (a named value) in the profile
     #[arg(long, value_name = "FILE")]
     map: Option<PathBuf>,
     #[command(flatten)]
@@ -89,7 +89,7 @@ pub fn run(args: &Args) -> Result<ExitCode> {
     if args.dir != Path::new(".") {
         text += &format!(", in {}", args.dir.display());
     }
-    let hil = std::env::var("HIL_COMMAND").unwrap_or_else(|_| "hil".to_owned());
+    let hil = crate::run::program();
     text += &format!(", put your ports and addresses in {bench_file}. Then:\n");
     text += &format!("  {hil} doctor --bench {device}-desk    # checks the wiring\n");
     let run = format!("  {hil} run --bench {device}-desk");
@@ -143,8 +143,8 @@ fn from_table(args: &Args, table: &Path, profile_file: &str) -> Result<Start> {
     if let written @ [_, ..] = &map.written_by_suite()[..] {
         let (count, some) = (written.len(), written[..written.len().min(8)].join(", "));
         remarks += &format!(
-            "With `allow: [write]`, the suite writes both ends of the range to {count} of them: {some}{}\n\
-            First add `fragile: true` to each for which that is not safe.\n",
+            "With `allow: [write]`, the suite writes both ends of the range to {count} of them: \
+            {some}{}\nIf that is not safe for a point, first add `fragile: true` to it.\n",
             if count > 8 { ", ..." } else { "" }
         );
     }

@@ -76,12 +76,8 @@ impl Jig for SlotBench {
     }
 
     fn rerun(&self, serial: &str) -> String {
-        let words = ["--serial", serial]
-            .into_iter()
-            .chain(self.arguments.iter().map(String::as_str));
-        // xtask says how it was called, since `hil` is then on nobody's PATH.
-        let program = std::env::var("HIL_COMMAND").unwrap_or_else(|_| "hil".to_owned());
-        format!("{program} eol {}", hil_harness::system::command_line(words))
+        let unit = ["--serial".to_owned(), serial.to_owned()];
+        crate::run::command_line("eol", &[&unit, &self.arguments[..]].concat())
     }
 
     fn may_skip_flashing(&self) -> bool {

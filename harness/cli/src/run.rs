@@ -18,29 +18,29 @@ use crate::rounds::{self, MAX_ROUNDS};
 use crate::target::TargetArgs;
 use crate::thorough::{self, Walks};
 
-/// Run cases on a bench, and write the reports
+/// Run test cases on a bench, and write the reports
 #[derive(Debug, clap::Args)]
 pub struct Args {
     #[command(flatten)]
     filter: Filter,
     #[command(flatten)]
     benches: BenchArgs,
-    /// Where junit.xml, report.json and report.html go
+    /// The folder for junit.xml, report.json and report.html
     #[arg(long, value_name = "DIR", default_value = "reports")]
     reports: PathBuf,
     /// Write the frames on the protocol links to this file, for Wireshark
     #[arg(long, value_name = "FILE")]
     pcap: Option<PathBuf>,
-    /// Run the cases this many times over, and keep every result
+    /// Run the cases this many times, and keep every result
     #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u32).range(1..=MAX_ROUNDS))]
     repeat: u32,
     /// Stop at the first case that does not pass
     #[arg(long)]
     fail_fast: bool,
-    /// Set each case up from scratch, in the order of the files, to see what sharing state saves
+    /// Do the full setup for every case, and run the cases in file order. This shows how much time a normal run saves by sharing state
     #[arg(long)]
     naive: bool,
-    /// Write the seconds that each paced bench has imposed to this file, as JSON
+    /// With --paced, write the delays that each bench added, in seconds, to this JSON file
     #[arg(long, value_name = "FILE", requires = "paced")]
     floor: Option<PathBuf>,
     #[command(flatten)]
@@ -107,7 +107,7 @@ fn execute(args: &Args, runtime: &Runtime) -> Result<(Run, Console)> {
     let ids = |site: usize| lists[site].iter().map(|case| &case.id);
     ensure!(
         (1..sites.len()).all(|site| ids(site).eq(ids(0))),
-        "the benches cannot share a run: these options select other cases on each"
+        "the benches cannot share a run: these options select different cases on each bench"
     );
     rounds::admit(lists[0].len(), args.repeat)?;
     let mut options = Options::default();
@@ -256,7 +256,12 @@ pub fn options(files: &Files, target: &TargetArgs, basis: Option<Basis>) -> Vec<
 /// A call of `hil`, as it is typed.
 pub fn command_line(start: &str, words: &[String]) -> String {
     let options = system::command_line(words.iter().map(String::as_str));
-    // xtask says how it was called, since `hil` is then on nobody's PATH.
-    let program = std::env::var("HIL_COMMAND").unwrap_or_else(|_| "hil".to_owned());
-    format!("{program} {start} {options}").trim_end().to_owned()
+    format!("{} {start} {options}", program())
+        .trim_end()
+        .to_owned()
+}
+
+/// How the user calls `hil`. xtask says how it was called, since `hil` is then on nobody's PATH.
+pub fn program() -> String {
+    std::env::var("HIL_COMMAND").unwrap_or_else(|_| "hil".to_owned())
 }

@@ -104,6 +104,7 @@ impl<J: Jig> ConfiguredLine<J> {
         let gate = Arc::new(Doorman::new(
             serial,
             self.file.pool,
+            slot.plan.profile.unmarked_identity(),
             store,
             watcher.clone(),
             slot.jig.bench().is_none(),

@@ -13,6 +13,8 @@ use hil_station::{Remark, Watcher};
 pub(crate) struct Doorman {
     serial: String,
     pool: Option<MacPool>,
+    /// What a unit says before any line has marked it, if the profile knows.
+    unmarked: Option<String>,
     store: Mutex<Store>,
     watcher: Arc<dyn Watcher>,
     /// A virtual bench that starts afresh has a new unit each time, which no mark can be on.
@@ -31,6 +33,7 @@ impl Doorman {
     pub fn new(
         serial: &str,
         pool: Option<MacPool>,
+        unmarked: Option<&str>,
         store: Store,
         watcher: Arc<dyn Watcher>,
         is_fresh: bool,
@@ -38,6 +41,7 @@ impl Doorman {
         Self {
             serial: serial.to_owned(),
             pool,
+            unmarked: unmarked.map(str::to_owned),
             store: store.into(),
             watcher,
             is_fresh,
@@ -72,26 +76,34 @@ impl Doorman {
             Some(identity) => self.store().recognise(serial, identity),
             None => self.store().recognise_nameless(serial),
         };
+        let found = printable(identity.unwrap_or_default());
+        let mut question = say("why.ask-label", &[serial]);
+        let both = identity.zip(self.unmarked.as_deref());
+        let is_marked = both.is_some_and(|(found, unmarked)| !found.eq_ignore_ascii_case(unmarked));
         let (refusal, doubt) = match recognised.map_err(|error| error.to_string())? {
             Recognition::Other(other) => {
                 return Err(self.turn_away(say("why.other-unit", &[&other, serial])));
             }
             Recognition::Fits => return Ok(()),
             _ if self.is_fresh => return Ok(()),
-            Recognition::Changed(known) => {
-                let found = printable(identity.unwrap_or_default());
+            Recognition::New if !is_marked => return Ok(()),
+            Recognition::New => {
+                question = say("why.ask-marked", &[&found, serial]);
                 (
-                    say("why.unmarked", &[serial, &known, &found]),
-                    format!("{serial} was known as {known}"),
+                    say("why.marked", &[&found]),
+                    format!("the unit was marked as {found}"),
                 )
             }
+            Recognition::Changed(known) => (
+                say("why.unmarked", &[serial, &known, &found]),
+                format!("{serial} was known as {known}"),
+            ),
             _ => (
                 say("why.unconfirmed", &[serial]),
                 format!("nothing else shows that the unit is {serial}"),
             ),
         };
         // An untested neighbour looks just so, and would pass in a failed unit's name.
-        let question = say("why.ask-label", &[serial]);
         if self.watcher.confirm(&question).await != Some(true) {
             return Err(self.turn_away(refusal));
         }

@@ -83,6 +83,11 @@ impl<J: Jig> ConfiguredLine<J> {
                 continue;
             };
             rules::admit(&self.file, &slot.plan, bench).with_context(|| format!("slot {name}"))?;
+            if slot.needs_flashing() && bench.flash.is_none() {
+                remarks.push(format!(
+                    "slot {name} has no `flash`, so no test begins there without --no-flash"
+                ));
+            }
             let file = std::fs::canonicalize(&bench.source.name)?;
             ensure!(
                 !benches.contains(&file),

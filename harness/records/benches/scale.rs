@@ -76,11 +76,9 @@ fn main() -> Result<()> {
         Ok(store.statistics(&Window::default()).map(drop)?)
     })?;
     let mut fresh = (0..).map(|number| unit(format!("N{number}")));
-    let mut begin = |store: &mut Store| store.begin(&fresh.next().unwrap_or_default(), &pool);
-    time("begin", &mut |store| Ok(begin(store).map(drop)?))?;
     let (outcome, run) = tested(1);
-    time("begin and finish", &mut |store| {
-        let running = begin(store)?;
+    time("recording an attempt", &mut |store| {
+        let running = store.begin(&fresh.next().unwrap_or_default(), &pool)?;
         Ok(store.finish(running, outcome, &run)?)
     })
 }

@@ -122,8 +122,16 @@ fn is_latest(db: &mut Db, attempt: i64, serial: &str) -> Result<bool> {
     Ok(db.number(sql, &params![serial])? == Some(attempt))
 }
 
+fn has_answered(db: &mut Db, serial: &str) -> Result<bool> {
+    let sql = format!(
+        "SELECT MAX(id) FROM attempts WHERE serial = $1 AND {} AND COALESCE(cause, '') <> $2",
+        counting::VERDICTS
+    );
+    Ok(db.number(&sql, &params![serial, SILENT])?.is_some())
+}
+
 /// A pass shows that the slot is good, so the units that were silent in it just before are dead.
-/// One that has been tested again has its own answer.
+/// One that has been tested again has its own answer. One that has answered before may have been in another slot.
 pub(crate) fn blame_the_silent(db: &mut Db, passed: i64, hooks: &[String]) -> Result<()> {
     let sql = "SELECT station, slot FROM attempts WHERE id = $1 AND role <> 'practice'";
     let place = db.query(sql, &params![passed], |row| Ok((row.text()?, row.text()?)))?;
@@ -131,7 +139,11 @@ pub(crate) fn blame_the_silent(db: &mut Db, passed: i64, hooks: &[String]) -> Re
         for visit in unresolved(&visits(db, &station, &slot, passed)?) {
             let in_doubt =
                 visit.outcome == Outcome::Error && visit.cause.as_deref() == Some(SILENT);
-            if in_doubt && visit.role == Role::Unit && is_latest(db, visit.id, &visit.serial)? {
+            if in_doubt
+                && visit.role == Role::Unit
+                && is_latest(db, visit.id, &visit.serial)?
+                && !has_answered(db, &visit.serial)?
+            {
                 blame(
                     db,
                     visit.id,

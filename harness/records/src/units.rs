@@ -15,8 +15,10 @@ const LONGEST_NOTE: usize = 1000;
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Recognition {
-    /// It is that unit, or nothing speaks against that.
+    /// It is that unit.
     Fits,
+    /// It is nobody's, and nothing is known of the scanned unit.
+    New,
     /// It is the unit of this other serial.
     Other(String),
     /// It is nobody's, but the scanned unit was known as this.
@@ -53,6 +55,7 @@ impl Store {
                 (Some(owner), _) if owner != serial => Recognition::Other(owner),
                 (None, Some(known)) => Recognition::Changed(known),
                 (None, None) if has_a_past(db, serial)? => Recognition::Unproven,
+                (None, None) => Recognition::New,
                 _ => Recognition::Fits,
             })
         })
@@ -63,7 +66,7 @@ impl Store {
         self.db.transaction(Access::Read, |db| {
             Ok(match has_a_past(db, serial)? {
                 true => Recognition::Unproven,
-                false => Recognition::Fits,
+                false => Recognition::New,
             })
         })
     }

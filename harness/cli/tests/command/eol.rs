@@ -46,7 +46,7 @@ fn a_good_unit_leaves_with_its_address_and_the_shipping_settings() {
     let outcome = eol(&project, "--line line.yaml --serial MCM-000001");
     let report = outcome
         .exits(0)
-        .says("PASS MCM-000001: the unit ships")
+        .says("PASS MCM-000001: a real unit would ship")
         .report();
     assert!(report.firmware.sha256.is_some());
     let ports = report.cases.iter().flat_map(|case| &case.measurements);

@@ -132,6 +132,27 @@ fn a_unit_in_its_jig_does_not_pass_again_in_other_records() {
 }
 
 #[test]
+fn a_unit_that_another_line_has_marked_keeps_its_address_unless_the_operator_agrees() {
+    let project = Project::new("mcm");
+    let unit = project.jig(BENCH, &[]);
+    project.line("{ left: bench.yaml, right: sim }", "");
+    unit.ask(["set mac 02-11-22-33-44-55"]);
+    let eol = |answer: &str| {
+        let line = format!("echo {answer} | hil eol --line line.yaml --serial MCM-000001");
+        project.finish(project.command("sh").args(["-c", &line]))
+    };
+
+    eol("n")
+        .exits(2)
+        .says("with no --slot, the unit in slot left is tested as MCM-000001")
+        .says("MCM-000001 in slot left: This unit is already marked as 02-11-22-33-44-55");
+    assert_eq!(project.flashes(BENCH), 0);
+    assert_eq!(unit.ask(["mac"]), ["mac: 02-11-22-33-44-55"]);
+
+    eol("y").exits(0).says("(slot left, MAC 02-4D-43-10-00-00");
+}
+
+#[test]
 fn a_rerun_line_repeats_its_run_and_a_virtual_unit_joins_no_real_ones() {
     let project = Project::new("mcm");
     let _bad = project.jig(BENCH, &["--fault", "dead-port"]);
@@ -343,7 +364,7 @@ fn a_dead_board_counts_once_someone_or_the_next_unit_clears_the_slot() {
     assert!(
         !browser
             .sees(".unanswered", "cannot be told from a loose cable")
-            .contains("not to blame")
+            .contains("not a fault of the unit")
     );
     browser.photograph("unanswered");
     browser.click(".dead");
@@ -375,6 +396,28 @@ fn a_dead_board_counts_once_someone_or_the_next_unit_clears_the_slot() {
         .exits(2)
         .says("Nobody confirmed");
     assert_eq!(project.certificate("MCM-000001"), None);
+}
+
+#[test]
+fn a_good_unit_that_is_scanned_into_an_empty_slot_is_not_counted_as_dead() {
+    let project = Project::new("mcm");
+    let (sim, empty) = (project.jig(BENCH, &[]), Line::start(false, |_| Vec::new()));
+    let profile = include_str!("../../../../fixtures/devices/mcm.yaml");
+    project.line("{ 1: bench.yaml }", "");
+    project.on_line("eol --serial MCM-000001").exits(0);
+
+    project.edit(BENCH, &sim.endpoints.monitor, &empty.port);
+    project.edit(BENCH, "timeout: 3 s", "timeout: 200 ms");
+    let hasty = profile.replace("boot-time: 20 s", "boot-time: 200 ms");
+    project.write("fixtures/devices/mcm.yaml", &hasty);
+    let scan = project.on_line("eol --serial MCM-000001");
+    scan.exits(2).says("loose cable");
+    project.write("fixtures/devices/mcm.yaml", profile);
+    let _next = project.jig(BENCH, &[]);
+    project.on_line("eol --serial MCM-000002").exits(0);
+
+    let outcomes = outcomes(&project, "MCM-000001");
+    assert_eq!(outcomes, [Outcome::Pass, Outcome::Error]);
 }
 
 #[test]

@@ -146,7 +146,7 @@ pub fn an_identity_belongs_to_one_serial(location: &str) {
     for (serial, wanted) in [
         ("b", Recognition::Unproven),
         ("dead", Recognition::Unproven),
-        ("new", Recognition::Fits),
+        ("new", Recognition::New),
     ] {
         assert_eq!(store.recognise(serial, "chip 2").unwrap(), wanted);
         assert_eq!(store.recognise_nameless(serial).unwrap(), wanted);

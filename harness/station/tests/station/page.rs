@@ -86,7 +86,7 @@ fn each_slot_shows_its_own_verdict_until_the_server_is_lost() {
             3,
             Outcome::Error,
             Some("The source does not answer"),
-            "not to blame",
+            "not a fault of the unit",
         ),
         (0, Outcome::Fail, Some("Port 5 reads 0 mV"), "FAIL"),
         (1, Outcome::Pass, None, "PASS"),

@@ -17,6 +17,8 @@ pub(crate) struct Identity {
     pub point: Option<At<String>>,
     /// The monitor's command that writes it, with `{mac}` or `{serial}`. With none, each unit comes with its own.
     pub mark: Option<At<String>>,
+    /// What every unit shows before it is marked. One that shows anything else may come from another line.
+    pub unmarked: Option<At<String>>,
 }
 
 impl Identity {
@@ -32,18 +34,28 @@ impl Identity {
             .or(self.mark.as_ref())
             .filter(|_| profile.monitor.is_none())
         {
-            return command.at.refuse("a command needs a `monitor` to go to");
+            return command
+                .at
+                .refuse("a command needs a `monitor` in the profile");
+        }
+        if let Some(unmarked) = self.unmarked.as_ref().filter(|_| self.mark.is_none()) {
+            return unmarked.at.refuse("`unmarked` goes with `mark`");
         }
         match &self.mark {
             Some(mark) if !mark.contains("{mac}") && !mark.contains("{serial}") => mark
                 .at
-                .refuse("a mark must hold `{mac}` or `{serial}`, or every unit gets the same"),
+                .refuse("a mark must hold `{mac}` or `{serial}`, or every unit gets the same mark"),
             _ => Ok(()),
         }
     }
 }
 
 impl Profile {
+    /// What a unit says it is before a line has marked it.
+    pub fn unmarked_identity(&self) -> Option<&str> {
+        Some(self.identity.as_ref()?.unmarked.as_ref()?.as_str())
+    }
+
     /// Whether a line can tell its units apart. One that has no MAC addresses cannot mark them with those.
     pub fn tells_units_apart(&self, has_mac: bool) -> bool {
         let mark = self
