@@ -13,6 +13,7 @@ mod node;
 mod setup;
 mod shell;
 mod size;
+mod steps;
 mod test;
 mod tool;
 mod windows;
@@ -41,7 +42,7 @@ enum Task {
     },
     /// Pack hil, the images, the docs and any reports into target/dist, for this system and for Windows
     Dist(dist::Args),
-    /// Install hil with cargo and from the archive, and run each away from the checkout
+    /// Install hil with cargo and from the archive, and run each outside the checkout
     CheckInstall(dist::installed::Args),
     /// Build hil.exe, pack it, and run it under Wine against a virtual bench
     CheckWindows(windows::Args),
@@ -49,13 +50,13 @@ enum Task {
     Compat(compat::Args),
     /// Fuzz the firmware's parsers and the harness's readers; needs a C++ compiler
     Fuzz(fuzz::Args),
-    /// Measure how many mutants of the firmware, or which patches, the YAML suite catches
+    /// Measure how many mutants (copies of the firmware with one deliberate bug), or which patches, the YAML suite catches
     Mutants(mutants::Args),
     /// Run all that CI runs: setup, formats, lints, the tests, the images and the suite on the virtual benches
     Test,
-    /// Time hil, and print each figure beside its target
+    /// Run the benchmarks, and print each result with its target
     Bench(bench::Args),
-    /// Install the tools that `test` needs and this machine lacks; no package is removed
+    /// Install the missing tools that `test` needs; no package is removed
     Setup,
 }
 

@@ -1,5 +1,14 @@
 //! `cargo xtask test`.
+//!
+//! ```text
+//! host lints and builds  |         | qemu
+//! images, hil.exe        |  tests  | Wine
+//!                        |         | install check, at the lowest priority
+//! ```
+//!
+//! The tests run alone, since many of them are timed. The suites on the right mostly wait.
 
+use std::path::Path;
 use std::process::Command;
 use std::time::Instant;
 
@@ -7,95 +16,122 @@ use anyhow::{Context, Result};
 
 use crate::build::Board;
 use crate::setup::{self, python};
-use crate::shell::{Run, cargo, command, root};
+use crate::shell::{cargo, command, root};
+use crate::steps::{self, Step};
 
-/// The checks, quickest first. Every build names the whole workspace, so that all have the same
-/// features and share their dependencies.
-fn host_steps() -> Vec<(&'static str, Command)> {
+fn step(name: impl Into<String>, command: Command) -> Step {
+    (name.into(), command)
+}
+
+/// A task of this program. Through cargo, it would wait for any other build.
+fn task(xtask: &Path, args: &str) -> Command {
+    let mut task = command(xtask);
+    task.args(args.split(' '));
+    task
+}
+
+fn lints() -> Vec<Step> {
+    let ruff = |task| {
+        python(&format!(
+            "-m ruff {task} --no-cache --config xtask/ruff.toml ."
+        ))
+    };
     vec![
-        ("rustfmt", cargo("fmt --all --check")),
-        (
-            "ruff format",
-            python("-m ruff format --check --no-cache --config xtask/ruff.toml ."),
-        ),
-        (
-            "ruff",
-            python("-m ruff check --no-cache --config xtask/ruff.toml ."),
-        ),
-        ("mypy", python("-m mypy --config-file xtask/mypy.ini .")),
-        (
-            "clippy",
-            cargo("clippy --workspace --all-targets --locked -- -D warnings"),
-        ),
-        ("hil check", cargo("xtask hil check")),
-        (
+        step("rustfmt", cargo("fmt --all --check")),
+        step("ruff format", ruff("format --check")),
+        step("ruff", ruff("check")),
+        step("mypy", python("-m mypy --config-file xtask/mypy.ini .")),
+    ]
+}
+
+/// Every build names the whole workspace, so that all have the same features and share their dependencies.
+fn host_builds(xtask: &Path) -> Vec<Step> {
+    let clippy = cargo("clippy --workspace --all-targets --locked -- -D warnings");
+    let mut steps = vec![
+        step("clippy", clippy),
+        step(
             "building the tests",
             cargo("nextest run --workspace --no-run"),
         ),
-        // While the kernel writes the builds out, it holds up ptys for long enough to join frames.
-        ("sync", command("sync")),
-        ("tests", cargo("nextest run --workspace --no-fail-fast")),
-        ("doc tests", cargo("test --workspace --doc")),
-        ("the suite on sim", cargo("xtask hil")),
-    ]
-}
-
-/// The checks of the firmware's tests in virtual time, which are a workspace of their own.
-fn virtual_time_steps() -> [(&'static str, Command); 3] {
+        step("hil check", task(xtask, "hil check")),
+        step("doc tests", cargo("test --workspace --doc")),
+    ];
+    // The firmware's tests in virtual time are a workspace of their own.
     let clippy = "clippy --all-targets --locked --target-dir ../../target -- -D warnings";
     let test = "test --locked --target-dir ../../target";
-    [
-        ("virtual time: rustfmt", "fmt --check"),
-        ("virtual time: clippy", clippy),
-        ("virtual time: tests", test),
-    ]
-    .map(|(name, args)| {
+    for (name, args) in [
+        ("rustfmt", "fmt --check"),
+        ("clippy", clippy),
+        ("tests", test),
+    ] {
         let mut command = cargo(args);
         command.current_dir(root().join("firmware/virtual-time"));
-        (name, command)
-    })
+        steps.push(step(format!("virtual time: {name}"), command));
+    }
+    steps
 }
 
-/// The checks of the bare-metal images.
-fn image_steps() -> Result<Vec<(String, Command)>> {
+fn cross_builds(xtask: &Path) -> Result<Vec<Step>> {
     let mut steps = Vec::new();
     for board in Board::ALL {
         let (name, folder) = (board.name(), board.folder());
         let mut rustfmt = cargo("fmt --check");
         rustfmt.current_dir(&folder);
-        let build = cargo(&format!("xtask build {name}"));
+        let build = task(xtask, &format!("build {name}"));
         let clippy = board.toolchain()?.clippy(&folder)?;
-        for (step, command) in [("rustfmt", rustfmt), ("build", build), ("clippy", clippy)] {
-            steps.push((format!("{name}: {step}"), command));
+        for (part, command) in [("rustfmt", rustfmt), ("build", build), ("clippy", clippy)] {
+            steps.push(step(format!("{name}: {part}"), command));
         }
     }
     let mut esptool = python("-m esptool --chip esp32c6 elf2image --flash-size 8MB");
     esptool
         .args(["--output", "target/cross/esp32c6.bin"])
         .arg(Board::Esp32c6.image());
-    steps.push(("esp32c6: esptool".into(), esptool));
-    let suite = cargo("xtask hil --bench qemu --reports reports/qemu");
-    steps.push(("sync".into(), command("sync")));
-    steps.push(("the suite on qemu".into(), suite));
+    steps.push(step("esp32c6: esptool", esptool));
+    let windows = task(xtask, "check-windows --build-only");
+    steps.push(step("hil.exe: build and clippy", windows));
     Ok(steps)
 }
 
+fn tests(xtask: &Path) -> Vec<Step> {
+    vec![
+        // While the kernel writes the builds out, it holds up ptys for long enough to join frames.
+        step("sync", command("sync")),
+        step("tests", cargo("nextest run --workspace --no-fail-fast")),
+        step("the suite on sim", task(xtask, "hil")),
+    ]
+}
+
+fn other_benches(xtask: &Path) -> Vec<Vec<Step>> {
+    let qemu = task(xtask, "hil --bench qemu --reports reports/qemu");
+    let mut install = command("nice");
+    install.args(["-n", "19"]).arg(xtask).arg("check-install");
+    vec![
+        vec![step("the suite on qemu", qemu)],
+        vec![step("hil.exe under Wine", task(xtask, "check-windows"))],
+        vec![step("installed hil", install)],
+    ]
+}
+
 pub fn run() -> Result<()> {
+    let began = Instant::now();
+    let xtask = &std::env::current_exe().context("cannot find xtask's own program")?;
     eprintln!("==> setup");
     setup::run()?;
-    let mut times = Vec::new();
-    let host_steps = host_steps().into_iter().chain(virtual_time_steps());
-    let host_steps = host_steps.map(|(name, command)| (name.to_owned(), command));
-    // Last, since it packs the images.
-    let installed = [("installed hil".to_owned(), cargo("xtask check-install"))];
-    let host_steps = host_steps.chain([("windows".to_owned(), cargo("xtask check-windows"))]);
-    for (name, mut command) in host_steps.chain(image_steps()?).chain(installed) {
-        eprintln!("==> {name}");
-        let started = Instant::now();
-        command.run().with_context(|| name.clone())?;
-        times.push((name, started.elapsed()));
+    let mut times = vec![("setup".to_owned(), began.elapsed())];
+    for lines in [
+        vec![lints()],
+        vec![host_builds(xtask), cross_builds(xtask)?],
+        vec![tests(xtask)],
+        other_benches(xtask),
+    ] {
+        times.extend(steps::run(lines)?);
     }
     eprintln!("==> every step passed");
+    times.push((
+        "all; some steps ran at the same time".to_owned(),
+        began.elapsed(),
+    ));
     for (name, time) in times {
         eprintln!("{:>7.1} s  {name}", time.as_secs_f32());
     }

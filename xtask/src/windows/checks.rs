@@ -21,7 +21,7 @@ pub const ALL: [(&str, Check); 6] = [
 const BENCH: &str = r"--bench rig\bench.yaml";
 /// A batch file that never ends, and whose child would outlive it.
 const STUCK: &str = "@ping -n 3600 127.0.0.1\n";
-const STUCK_CHILD: &str = "ping.exe";
+const STUCK_CHILD: &str = "ping";
 
 /// The commands that need no bench.
 fn files(desk: &Desk<'_>) -> Result<()> {
@@ -57,8 +57,9 @@ fn suite(desk: &Desk<'_>) -> Result<()> {
         .iter()
         .filter(|case| case["verdict"] == "pass")
         .count();
+    // The others need WiFi, a tap, a spare address or noise.
     ensure!(
-        passed * 10 > cases.len() * 8,
+        passed * 100 > cases.len() * 95,
         "only {passed} of {} cases passed",
         cases.len()
     );
@@ -148,7 +149,7 @@ after-verdict:
     stream.set_read_timeout(Some(std::time::Duration::from_secs(120)))?;
     write!(
         stream,
-        "GET /records.csv HTTP/1.0\r\nHost: {address}\r\n\r\n"
+        "GET /records.csv HTTP/1.1\r\nHost: {address}\r\nConnection: close\r\n\r\n"
     )?;
     stream.read_to_string(&mut page)?;
     ensure!(page.contains("MCM-000001"), "the station serves:\n{page}");
