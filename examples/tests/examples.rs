@@ -134,7 +134,7 @@ fn a_users_hil_drives_their_source_and_speaks_their_protocol() {
     edit(&folder, "bench.yaml", "bus: dac", "bus: dac, gain: 2");
     run(
         2,
-        "`gain` means nothing beside `acme-dac`\n --> bench.yaml:4:",
+        "`gain` cannot be used with `acme-dac`\n --> bench.yaml:4:",
     );
     edit(&folder, "bench.yaml", "acme-dac", "acme-dca");
     run(2, "did you mean `acme-dac`");

@@ -28,7 +28,7 @@ const SOURCES: [&str; 6] = [
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// Keep this run's reports with the image that it tested; may be repeated
+    /// Pack this run's reports with the image that it tested; may be repeated
     #[arg(long, value_name = "DIR")]
     reports: Vec<PathBuf>,
     /// Pack only this board's image; may be repeated [default: all]
@@ -37,7 +37,7 @@ pub struct Args {
     /// Make only the archive for this system, and no zip for Windows
     #[arg(long)]
     no_windows: bool,
-    /// Where the archives go [default: target/dist]
+    /// The folder for the archives [default: target/dist]
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
 }

@@ -34,10 +34,10 @@ use crate::shell::root;
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// Judge the .patch files in this folder, in place of the mutants
+    /// Test the .patch files in this folder, instead of the mutants
     #[arg(long, value_name = "DIR")]
     patches: Option<PathBuf>,
-    /// Take only those whose name holds this text, such as firmware/app
+    /// Select only the mutants or patches whose name contains this text, such as firmware/app
     #[arg(
         long,
         value_name = "TEXT",
@@ -45,16 +45,16 @@ pub struct Args {
         hide_default_value = true
     )]
     only: String,
-    /// Take every Nth mutant, starting with the Kth
+    /// Select every Nth mutant, starting with the Kth
     #[arg(long, value_name = "K/N", default_value = "1/1")]
     shard: Shard,
     /// How many mutants are under test at once
     #[arg(long, default_value = "8")]
     jobs: NonZeroUsize,
-    /// Spare the mutants in survivors.json the long cases. They still count as survivors
+    /// Skip the long cases for the mutants in survivors.json (those known not to be caught). They still count as survivors
     #[arg(long, conflicts_with = "patches")]
     quick: bool,
-    /// Forget the results of earlier runs
+    /// Discard the results of earlier runs
     #[arg(long)]
     fresh: bool,
     /// Use this `hil` instead of building one

@@ -20,16 +20,16 @@ const MOST_BY_DEFAULT: usize = 24;
 /// Which files to use, on one bench or several.
 #[derive(Debug, clap::Args)]
 pub struct BenchArgs {
-    /// The bench: sim, a file, or the name of one in fixtures/benches. Repeat it to share the cases among several [default: sim]
+    /// The bench: sim (virtual), a bench file, or the name of a file in fixtures/benches. Repeat this option to share the cases among several benches [default: sim]
     #[arg(long, value_name = "NAME|FILE")]
     bench: Vec<String>,
-    /// How many virtual benches work at once [default: on sim, as many as the cases keep busy; 1 with --paced or --naive]
+    /// How many virtual benches run in parallel [default: on sim, as many as the cases can use; 1 with --paced or --naive]
     #[arg(long, short, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=64))]
     jobs: Option<u16>,
-    /// The device: a profile's name or file [default: the bench's, or mcm]
+    /// The device type: the name or file of its profile [default: the bench file's device, or mcm]
     #[arg(long, value_name = "NAME|FILE")]
     pub device: Option<String>,
-    /// The cases [default: cases/DEVICE, or else the built-in suite]
+    /// The test cases: a folder or a YAML file [default: cases/DEVICE if it exists, otherwise the built-in suite]
     #[arg(long, value_name = "DIR|FILE")]
     cases: Option<PathBuf>,
 }

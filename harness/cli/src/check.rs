@@ -16,7 +16,7 @@ use crate::project::Files;
 pub struct Args {
     #[command(flatten)]
     files: Files,
-    /// A line file, with its benches and its plan
+    /// Check this production line file, with its benches and its test plan
     #[arg(long, value_name = "FILE", conflicts_with_all = ["bench", "device", "cases"])]
     line: Option<PathBuf>,
 }

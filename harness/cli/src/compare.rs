@@ -16,10 +16,10 @@ pub struct Args {
     old: PathBuf,
     /// The later run
     new: PathBuf,
-    /// A reading that moved by more than this percentage of its span is a regression
+    /// Report a regression if a reading changed by more than this percentage of its span
     #[arg(long, value_name = "PERCENT", value_parser = percentage)]
     max_drift: Option<f64>,
-    /// A link whose median response time grew by more than this percentage is a regression
+    /// Report a regression if a link's median response time grew by more than this percentage
     #[arg(long, value_name = "PERCENT", value_parser = percentage)]
     max_slowdown: Option<f64>,
     /// List every case that changed, not only the first few of each kind

@@ -21,19 +21,19 @@ const TOOL_LIMIT: Duration = Duration::from_secs(20);
 
 /// Check a bench's tools, ports, instruments and wires, and say what to fix
 ///
-/// It drives the sources and restarts the unit, but never flashes it. Use a unit that is known to work.
+/// It sets the voltage and current sources and restarts the unit, but never flashes it. Use a unit that is known to work.
 #[derive(Debug, clap::Args)]
 pub struct Args {
-    /// The bench: a virtual one, a file, or the name of one in fixtures/benches [default: sim]
+    /// The bench: a virtual bench, a bench file, or the name of a file in fixtures/benches [default: sim]
     #[arg(long, value_name = "NAME|FILE")]
     bench: Option<String>,
-    /// The device: a profile's name or file [default: the bench's, or mcm]
+    /// The device type: the name or file of its profile [default: the bench file's device, or mcm]
     #[arg(long, value_name = "NAME|FILE")]
     device: Option<String>,
-    /// Take nothing for granted of the unit that rests on a weaker basis: no such command or conversion
+    /// Use only the commands and conversions that have this basis or a stronger one. `manual` (the vendor's manual) is the strongest, then `standard`, then `assumed`
     #[arg(long, value_parser = crate::project::basis_parser())]
     basis: Option<Basis>,
-    /// How long to wait for a bench that another run holds
+    /// How long to wait if another run is using the bench
     #[arg(long, value_name = "TIME", default_value = "0 s")]
     wait: Time,
 }
@@ -184,7 +184,7 @@ async fn flasher(flash: &Flash, bench: &Bench) -> Result<String> {
         Some(_) => Ok(locate(flash.program(), bench.folder())?
             .display()
             .to_string()),
-        None if flash.program().is_empty() => Ok("a driver of this program's own".to_owned()),
+        None if flash.program().is_empty() => Ok("a custom driver in this program".to_owned()),
         None => version(flash.program(), bench.folder()).await,
     }
 }
@@ -205,7 +205,7 @@ fn image(flash: &Flash, bench: &Bench, profile: &Profile) -> Result<Option<Strin
     match image.version.as_ref().or(flash.version.as_ref()) {
         Some(version) => Ok(Some(format!("{shown} is {version}"))),
         None if asks => bail!(
-            "{shown} carries no identity; if it is this device's, give `version` under `flash`"
+            "{shown} contains no firmware identity; if it is an image for this device, give `version` under `flash`"
         ),
         None => Ok(Some(shown.to_string())),
     }

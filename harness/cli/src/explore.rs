@@ -26,33 +26,34 @@ const KEPT_WHOLE: u32 = 20;
 /// How long a failure is cut down for.
 const PATIENCE: Duration = Duration::from_secs(120);
 
-/// Try random sequences of steps, and cut a failure down to a short case file
+/// Run random sequences of steps, and reduce a failure to a short case file
 ///
-/// Each sequence, called a walk, changes settings, restarts the device, moves its inputs, and sends valid and spoilt
-/// requests, as far as the profile and the bench allow. After each step the device must show what the profile predicts.
+/// Each sequence is called a walk. A walk changes settings, restarts the device, changes its inputs, and sends valid and
+/// invalid requests. It does only what the device's profile and the bench allow. After each step, the device must behave
+/// as the profile predicts.
 #[derive(Debug, clap::Args)]
 #[command(mut_arg("seed", |seed| seed
-    .help("Decides the walks, and a virtual unit's errors [default: a new one each time]")
+    .help("Random seed for the walks, and for a virtual unit's measurement errors [default: a new one each time]")
     .default_value(new_seed())
     .hide_default_value(true)
     .conflicts_with(Resettable::Reset)))]
 pub struct Args {
-    /// How long to go on starting walks
+    /// Start no new walk after this time
     #[arg(long = "for", value_name = "TIME", default_value = "1 min")]
     time: Time,
     /// Stop after this many walks, however long they take
     #[arg(long, value_name = "N", conflicts_with = "time", value_parser = clap::value_parser!(u32).range(1..=MAX_WALKS.into()))]
     walks: Option<u32>,
-    /// The bench: sim, qemu, a file, or the name of one in fixtures/benches [default: sim]
+    /// The bench: sim or qemu (virtual), a bench file, or the name of a file in fixtures/benches [default: sim]
     #[arg(long, value_name = "NAME|FILE")]
     bench: Option<String>,
-    /// The device: a profile's name or file [default: the bench's, or mcm]
+    /// The device type: the name or file of its profile [default: the bench file's device, or mcm]
     #[arg(long, value_name = "NAME|FILE")]
     device: Option<String>,
-    /// Take only the steps that rest on this basis or a stronger one
+    /// Use only the steps whose expected behaviour has this basis or a stronger one. `manual` (the vendor's manual) is the strongest, then `standard`, then `assumed`
     #[arg(long, value_parser = basis_parser())]
     basis: Option<Basis>,
-    /// Where the reports go. The case files of a failure go into its folder `explore`
+    /// The folder for the reports. The case files of a failure go into its subfolder `explore`
     #[arg(long, value_name = "DIR", default_value = "reports")]
     reports: PathBuf,
     #[command(flatten)]
@@ -165,7 +166,7 @@ async fn explore(args: &Args, console: &mut Console) -> Result<Run> {
             .wear
             .is_some_and(|wear| job.admit_so_much(wear).is_err());
         if is_worn && is_clean {
-            let why = "the walks stopped at the limit of wear; to go on, list `wear` under the bench's `allow`";
+            let why = "the walks stopped at the limit of storage wear; to continue, list `wear` under the bench's `allow`";
             run.notes.push(why.to_owned());
         }
         // The unit is flashed once.

@@ -13,25 +13,25 @@ use crate::doctor::Sheet;
 use crate::project::Files;
 use crate::target::TargetArgs;
 
-/// Work a profile out from a unit that is known to be good
+/// Create a device profile by measuring a unit that is known to be good
 ///
-/// It finds the monitor's habits, the byte order, the settling time and the conversions. It drives the sources and
-/// restarts the unit, never flashes it, and puts its settings back.
+/// It finds how the monitor (the serial console) behaves, the byte order, the settling time and the conversions. It sets
+/// the voltage and current sources and restarts the unit. It never flashes the unit, and it restores the unit's settings.
 #[derive(Debug, clap::Args)]
 pub struct Args {
-    /// The bench: a virtual one, a file, or the name of one in fixtures/benches
+    /// The bench: a virtual bench, a bench file, or the name of a file in fixtures/benches
     #[arg(long, value_name = "NAME|FILE")]
     bench: String,
-    /// The profile to build on: a name or a file [default: the bench's, or mcm]
+    /// The base profile to extend: a name or a file [default: the bench file's device, or mcm]
     #[arg(long, value_name = "NAME|FILE")]
     device: Option<String>,
     /// The profile to write
     #[arg(long, value_name = "PROFILE")]
     out: PathBuf,
-    /// The profile's `monitor.value`, if it cannot be learned: a pattern whose group is the value in a query's reply
+    /// The profile's `monitor.value`, if it cannot be learned: a regular expression whose group captures the value in the reply to a query
     #[arg(long, value_name = "PATTERN")]
     monitor_value: Option<Regex>,
-    /// How long to wait for a bench that another run holds
+    /// How long to wait if another run is using the bench
     #[arg(long, value_name = "TIME", default_value = "0 s")]
     wait: Time,
 }
@@ -53,7 +53,7 @@ fn check_out(out: &Path, profile: &Profile) -> Result<()> {
     let by_name = Path::new("fixtures/devices").join(format!("{}.yaml", profile.name));
     ensure!(
         std::path::absolute(out)? != std::path::absolute(by_name)?,
-        "{shown} would take the place of the profile that it extends; choose another name"
+        "{shown} would replace the profile that it extends; choose another name"
     );
     let is_ours = |old: Vec<u8>| old.is_empty() || old.starts_with(Study::HEADING.as_bytes());
     ensure!(
@@ -78,7 +78,7 @@ async fn learn(args: &Args) -> Result<ExitCode> {
     if let Some(base) = profile.base.take() {
         ensure!(
             profile.source.text.starts_with(Study::HEADING),
-            "{} extends another profile, so none can extend it; name that one with --device",
+            "{} extends another profile, so it cannot be extended; give its base profile with --device",
             profile.source.name
         );
         // A unit that was learned before is learned afresh.

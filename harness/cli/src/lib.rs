@@ -46,7 +46,7 @@ pub use builtin::BuiltIn;
 #[command(
     name = "hil",
     version,
-    after_help = "Exit status: 0 passed, 1 the device failed, 2 the bench, a file or the call is at fault."
+    after_help = "Exit status: 0 passed, 1 the device failed, 2 the bench, a file or the command line is at fault."
 )]
 enum Command {
     Run(run::Args),

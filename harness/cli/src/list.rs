@@ -7,7 +7,7 @@ use anyhow::Result;
 
 use crate::project::{Files, Filter};
 
-/// List the cases' ids, or with --coverage each requirement, its cases and their last verdict
+/// List the ids of the cases. With --coverage, list each requirement, its cases and their last verdict
 #[derive(Debug, clap::Args)]
 pub struct Args {
     #[command(flatten)]
@@ -17,7 +17,7 @@ pub struct Args {
     /// List requirements instead
     #[arg(long)]
     coverage: bool,
-    /// The folder of the run that --coverage takes its verdicts from
+    /// The reports folder from which --coverage reads the verdicts
     #[arg(
         long,
         value_name = "DIR",
@@ -64,7 +64,7 @@ pub fn run(args: &Args) -> Result<ExitCode> {
         Some(run) if run.suite_sha256 != suite.sha256 => (
             None,
             format!(
-                "{} is of other cases than these, so no verdict is shown.\n",
+                "{} comes from a different set of cases, so no verdict is shown.\n",
                 report.display()
             ),
         ),

@@ -6,14 +6,16 @@ use std::process::ExitCode;
 use anyhow::{Result, bail};
 use hil_report::{Console, Run};
 
-/// Join the reports of all the shards of a run
+/// Merge the reports of a run that was split into parts with --shard
 #[derive(Debug, clap::Args)]
-#[command(after_help = "Exit status: that of the whole run, or 2 if the reports do not make one.")]
+#[command(
+    after_help = "Exit status: the status of the whole run, or 2 if the reports do not form one complete run."
+)]
 pub struct Args {
     /// Each shard's report.json, or the folder that holds it
     #[arg(required = true, value_name = "REPORT")]
     shards: Vec<PathBuf>,
-    /// Where the merged junit.xml, report.json and report.html go
+    /// The folder for the merged junit.xml, report.json and report.html
     #[arg(long, value_name = "DIR", default_value = "reports")]
     reports: PathBuf,
 }

@@ -13,7 +13,7 @@ use crate::target::TargetArgs;
 const ONLY_LINUX: &str = "the virtual benches run only on Linux";
 const ADVICE: &str = "Give --bench the file of a real bench; `hil init` writes one";
 
-/// Keep a virtual bench up for outside clients (only on Linux)
+/// Run a virtual bench for other programs to connect to (only on Linux)
 #[derive(Debug, clap::Args)]
 pub struct Args {
     #[arg(hide = true, trailing_var_arg = true, allow_hyphen_values = true)]

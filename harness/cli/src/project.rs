@@ -18,13 +18,13 @@ const MAX_SHARDS: u32 = 1000;
 /// Which files to use.
 #[derive(Debug, Clone, Default, clap::Args)]
 pub struct Files {
-    /// The bench: sim, a file, or the name of one in fixtures/benches [default: sim]
+    /// The bench: sim (virtual), a bench file, or the name of a file in fixtures/benches [default: sim]
     #[arg(long, value_name = "NAME|FILE")]
     pub bench: Option<String>,
-    /// The device: a profile's name or file [default: the bench's, or mcm]
+    /// The device type: the name or file of its profile [default: the bench file's device, or mcm]
     #[arg(long, value_name = "NAME|FILE")]
     pub device: Option<String>,
-    /// The cases [default: cases/DEVICE, or else the built-in suite]
+    /// The test cases: a folder or a YAML file [default: cases/DEVICE if it exists, otherwise the built-in suite]
     #[arg(long, value_name = "DIR|FILE")]
     pub cases: Option<PathBuf>,
 }
@@ -32,21 +32,21 @@ pub struct Files {
 /// Which of a suite's cases to take.
 #[derive(Debug, Clone, Default, clap::Args)]
 pub struct Filter {
-    /// Take only the cases whose id holds this text
+    /// Select only the cases whose id contains this text
     filter: Option<String>,
-    /// FILTER is a whole id
+    /// FILTER must match the whole id
     #[arg(long, requires = "filter")]
     exact: bool,
-    /// Take only the cases with one of these tags
+    /// Select only the cases with one of these tags
     #[arg(long = "tag", value_name = "TAG")]
     tags: Vec<String>,
-    /// Also take the optional cases with the tag `thorough`, such as sweeps and endurance. A run adds random walks too
+    /// Also select the optional cases with the tag `thorough`, such as sweeps and endurance tests. A run also adds walks (random sequences of steps)
     #[arg(long)]
     pub thorough: bool,
-    /// Take only the cases that rest on this basis or a stronger one
+    /// Select only the cases whose expected behaviour has this basis or a stronger one. `manual` (the vendor's manual) is the strongest, then `standard`, then `assumed`
     #[arg(long, value_parser = basis_parser())]
     pub basis: Option<Basis>,
-    /// Split those cases into N shards of about equal time, and take the Kth
+    /// Split the selected cases into N parts (shards) of about equal run time, and select part K
     #[arg(long, value_name = "K/N", value_parser = shard_of)]
     shard: Option<(u32, u32)>,
 }

@@ -35,31 +35,31 @@ pub struct Args {
     /// Show the history of the unit with this MAC address
     #[arg(long, group = "unit")]
     mac: Option<Mac>,
-    /// Take only this station's attempts
+    /// Select only this station's test attempts
     #[arg(long, value_name = "NAME", conflicts_with = "unit")]
     station: Option<String>,
-    /// Take only the attempts in slots of this name
+    /// Select only the attempts in slots (test positions) with this name
     #[arg(long, value_name = "NAME", conflicts_with = "unit")]
     slot: Option<String>,
-    /// Take only the attempts on units that reported this firmware version
+    /// Select only the attempts on units that reported this firmware version
     #[arg(long, value_name = "VERSION", conflicts_with = "unit")]
     firmware: Option<String>,
-    /// Leave out what began earlier: 2026-03-01 or 2026-03-01T08:00 in local time, or with Z or an offset
+    /// Select only the attempts that began at or after this time: 2026-03-01 or 2026-03-01T08:00 in local time, or with Z or an offset
     #[arg(long, value_name = "TIME", value_parser = time, conflicts_with = "unit")]
     since: Option<Timestamp>,
     /// Print JSON
     #[arg(long)]
     json: bool,
-    /// Write every measurement, for a spreadsheet
+    /// Write every measurement as CSV, for a spreadsheet
     #[arg(long, value_name = "FILE")]
     csv: Option<PathBuf>,
-    /// Write the statistics, or the unit's history, as a page
+    /// Write the statistics, or the unit's history, as an HTML page
     #[arg(long, value_name = "FILE")]
     html: Option<PathBuf>,
-    /// Write the unit's certificate as a page; exits 1 unless its last attempt passed
+    /// Write the unit's certificate as an HTML page. Exits 1 unless its last attempt passed
     #[arg(long, value_name = "FILE", requires = "unit")]
     certificate: Option<PathBuf>,
-    /// Write the reports of the unit's attempts that did not pass, in a folder for each
+    /// Write the reports of the unit's attempts that did not pass, one folder per attempt
     #[arg(long, value_name = "DIR", requires = "unit")]
     reports: Option<PathBuf>,
     /// The language of the pages: en or ko

@@ -8,10 +8,10 @@ use anyhow::{Context, Result, ensure};
 use hil_harness::snapshot::Pending;
 use hil_harness::suite::files_below;
 
-/// Show the snapshots that runs have proposed, and accept or reject each
+/// Show the new snapshots (stored expected replies) from earlier runs, and accept or reject each
 #[derive(Debug, clap::Args)]
 pub struct Args {
-    /// Review only the snapshots whose path holds this text
+    /// Review only the snapshots whose path contains this text
     filter: Option<String>,
     /// The cases whose snapshots to review
     #[arg(long, value_name = "DIR|FILE", default_value = "cases")]

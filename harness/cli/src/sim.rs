@@ -42,16 +42,16 @@ impl VirtualArgs {
     }
 }
 
-/// Keep a powered virtual bench up for outside clients, until Ctrl-C
+/// Run a virtual bench with its unit powered on, for other programs to connect to. Ctrl-C stops it
 #[derive(Debug, clap::Args)]
 pub struct Args {
     /// The virtual bench to start
     #[arg(long, value_name = "NAME", default_value = "sim", value_parser = VIRTUAL_BENCHES.to_vec())]
     bench: String,
-    /// The device on it
+    /// The device to simulate
     #[arg(long, value_name = "NAME", default_value = "mcm", value_parser = PossibleValuesParser::new(devices()))]
     device: String,
-    /// The protocol that the MODE switches select at first
+    /// The protocol that the MODE switches select at the start
     #[arg(long, value_enum, default_value_t = Mode::ModbusTcp)]
     mode: Mode,
     #[command(flatten)]
@@ -65,7 +65,7 @@ pub struct Args {
     /// The address that the unit's TCP servers listen on
     #[arg(long, value_name = "IP", default_value_t = Ipv4Addr::LOCALHOST.into())]
     bind: IpAddr,
-    /// Write a bench file that reaches this bench, for `hil run --bench FILE`
+    /// Write a bench file that connects to this bench, for `hil run --bench FILE`
     #[arg(long, value_name = "FILE")]
     write_bench: Option<PathBuf>,
     /// Print the endpoints as one line of JSON once the unit is serving

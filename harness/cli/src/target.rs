@@ -14,13 +14,13 @@ use crate::virtual_args::VirtualArgs;
 /// What goes on the bench, and how to get at it.
 #[derive(Debug, Clone, clap::Args)]
 pub struct TargetArgs {
-    /// The firmware image to flash and test [default: the bench's]
+    /// The firmware image to flash and test [default: the bench file's image]
     #[arg(long, value_name = "FILE")]
     pub firmware: Option<PathBuf>,
-    /// Test the unit as it is. With --firmware, only check that it runs that image
+    /// Do not flash the unit. With --firmware, check that the unit already runs that image
     #[arg(long)]
     pub no_flash: bool,
-    /// How long to wait for a bench that another run holds
+    /// How long to wait if another run is using the bench
     #[arg(long, value_name = "TIME", default_value = "10 min")]
     pub wait: Time,
     #[command(flatten)]
@@ -119,7 +119,7 @@ impl TargetArgs {
             .filter(|image| self.no_flash && image.version.is_none())
         {
             bail!(
-                "{} carries no identity to check the unit against",
+                "{} contains no firmware identity to compare with the unit's",
                 image.path.display()
             );
         }

@@ -8,14 +8,14 @@ pub struct VirtualArgs {
     /// Give the virtual bench no noise, gain error or offset error
     #[arg(long)]
     pub ideal: bool,
-    /// Seed of the virtual bench's noise, gain errors and offset errors
+    /// Random seed for the virtual bench's noise, gain errors and offset errors
     #[arg(long, value_name = "N", default_value_t = 0, conflicts_with = "ideal")]
     pub seed: u64,
-    /// Give the sim bench real baud rates, and real boot, settling, sweep, storage and flash times
+    /// Make the sim bench as slow as a physical one: real baud rates, and real boot, settling, sweep, storage and flash times
     #[arg(long)]
     pub paced: bool,
-    /// Make the virtual unit or its bench defective; --help lists the faults
-    #[arg(long, value_name = "NAME[=N]", long_help = format!("Make the virtual unit or its bench defective:\n{}", Fault::list()))]
+    /// Inject a fault into the virtual unit or its bench; --help lists the faults
+    #[arg(long, value_name = "NAME[=N]", long_help = format!("Inject a fault into the virtual unit or its bench:\n{}", Fault::list()))]
     pub fault: Option<Fault>,
 }
 

@@ -59,9 +59,9 @@ fn part((name, mut run): (String, Run)) -> Result<Part, String> {
     match (run.shard.take(), run.errors.first()) {
         (Some(shard), _) => Ok(Part { name, shard, run }),
         (None, Some(error)) if run.cases.is_empty() => {
-            Err(format!("{name} ended before it began: {error}"))
+            Err(format!("{name} ended before any case ran: {error}"))
         }
-        (None, _) => Err(format!("{name} is not of a run with --shard")),
+        (None, _) => Err(format!("{name} does not come from a run with --shard")),
     }
 }
 
@@ -115,7 +115,7 @@ fn check(parts: &[Part]) -> Result<(), String> {
         let mut results = part.run.worst_results();
         if let Some((_, case)) = results.find(|(_, case)| !unseen.remove(&case.id)) {
             return Err(format!(
-                "{} has `{}`, which is not its case",
+                "{} has `{}`, which does not belong to that shard",
                 part.name, case.id
             ));
         }

@@ -60,7 +60,7 @@ impl Tally {
             (self.known > 0).then(|| count(self.known, "known deviation")),
         ];
         let parts: Vec<_> = parts.into_iter().flatten().collect();
-        (!parts.is_empty()).then(|| format!("the passed include {}", parts.join(" and ")))
+        (!parts.is_empty()).then(|| format!("the passed cases include {}", parts.join(" and ")))
     }
 }
 

@@ -32,17 +32,17 @@ pub struct Args {
 
 #[derive(Clone, Copy, ValueEnum)]
 enum Benchmark {
-    /// 1,000 Modbus TCP checks, beside OpenHTF, pytest and a bare socket loop
+    /// 1,000 Modbus TCP checks, compared with OpenHTF, pytest and a bare socket loop
     Checks,
     /// The whole suite on sim, with the default number of benches and with one
     Jobs,
-    /// The whole suite on one paced bench, beside its floor and four benches
+    /// The whole suite on one paced bench (as slow as a physical one), compared with its minimum possible time and with four benches
     Paced,
-    /// The whole suite on the paced bench, beside the same cases run naively
+    /// The whole suite on the paced bench, compared with the same cases run with --naive
     Naive,
-    /// The records of 100,000 units, beside those of one day
+    /// The records of 100,000 units, compared with the records of one day
     Records,
-    /// A unit's cycle at the end of the line, beside its floor, and four slots at once
+    /// A unit's cycle at the end of the line, compared with its minimum possible time, and four slots at once
     Cycle,
 }
 

@@ -180,7 +180,7 @@ mod tests {
     fn a_stall_is_no_catch() {
         let stall = Catch {
             error: true,
-            message: "this computer, and the virtual device with it, stood still".into(),
+            message: "this computer, including the virtual device, stalled".into(),
             ..Catch::default()
         };
         let run = |firmware, _: Option<&str>| {

@@ -10,18 +10,18 @@ use clap::builder::PossibleValuesParser;
 use hil_harness::protocol::{Protocol, Side};
 use hil_harness::source::MAX_FILE_BYTES;
 
-/// Name the fields of frames; exits 1 if one breaks its protocol's rules
+/// Show the fields of protocol frames. Exits 1 if a frame breaks its protocol's rules
 #[derive(Debug, clap::Args)]
 pub struct Args {
     /// The frame, such as "11 03 00 6B 00 03 76 87", or lines of a log or a dump [default: standard input]
     hex: Vec<String>,
-    /// The protocol [default: the one that fits]
+    /// The protocol [default: detected from the frame]
     #[arg(long, value_parser = PossibleValuesParser::new(Protocol::all().into_iter().map(|p| p.name())))]
     protocol: Option<String>,
-    /// Read it as a request
+    /// Decode the frame as a request
     #[arg(long, conflicts_with = "reply")]
     request: bool,
-    /// Read it as a reply
+    /// Decode the frame as a reply
     #[arg(long)]
     reply: bool,
 }

@@ -24,7 +24,7 @@ fn refusing(code: u8) -> Server {
 #[case::another_value(Server::holding(15), Fail, "register 0 reads 15")]
 #[case::another_exception(refusing(3), Fail, "exception is 03 (illegal data value), expected 02")]
 #[case::half_a_reply(Server::odd_at_1(|reply| Answer::Send(reply[..9].to_vec())), Fail, "9 bytes")]
-#[case::a_dead_device(Server::start(|_, _| Answer::Nothing), Fail, "shows nothing")]
+#[case::a_dead_device(Server::start(|_, _| Answer::Nothing), Fail, "proves nothing")]
 fn one_of_several(#[case] server: Server, #[case] verdict: Verdict, #[case] words: &str) {
     let expect =
         "{ one-of: [{ values: [0..9] }, { values: [20..29] }, { exception: 2 }, silence] }";
@@ -69,8 +69,8 @@ fn a_normal_reply_is_whole_and_sound(#[case] reply: Vec<u8>, #[case] verdict: Ve
 }
 
 #[rstest]
-#[case("{ one-of: [readings] }", "two replies or more")]
-#[case("{ one-of: [readings, ack], exception: 2 }", "stand alone")]
+#[case("{ one-of: [readings] }", "two or more replies")]
+#[case("{ one-of: [readings, ack], exception: 2 }", "no other key")]
 #[case("{ one-of: [silence, silence] }", "write `silence` alone")]
 #[case("{ one-of: [readings, snapshot] }", "cannot hold a snapshot")]
 #[case(

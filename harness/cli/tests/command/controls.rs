@@ -132,7 +132,10 @@ fn a_prompt_passes_only_on_the_operators_yes() {
         "  - { name: a, steps: [{ prompt: Is the LED lit? }] }",
         |_| "{}".to_owned(),
     );
-    project.run(&[]).verdicts(&[Error]).says("nobody is there");
+    project
+        .run(&[])
+        .verdicts(&[Error])
+        .says("no operator is available");
     for (answer, verdict) in [("n\n", Fail), ("what\ny\n", Pass)] {
         project.write("answer", answer);
         let answer = std::fs::File::open(project.path("answer")).unwrap();

@@ -82,5 +82,5 @@ fn a_probe_answered_by_another_unit_shows_no_life() {
 
     let run = Project::on_server(&server, cases).run(&[]);
 
-    run.verdicts(&[Fail]).says("got no proper answer");
+    run.verdicts(&[Fail]).says("got no valid reply");
 }

@@ -82,7 +82,7 @@ fn a_dead_link_leaves_the_others_their_cases() {
     let run = Project::new("mcm").run(&["inputs::steady-over", "--fault", "dead-rs485"]);
     let tally = run.exits(1).report().tally().to_string();
     assert!(tally.starts_with("2 passed, 1 failed"), "{tally}");
-    run.says("a restart did not bring it back");
+    run.says("it still does not answer after a restart");
 }
 
 #[test]

@@ -16,8 +16,8 @@ const CASE: &str = "
 #[case::wrong_value(Server::holding(8), 0, KnownDeviation, "off by one")]
 #[case::ignores_this_request(Server::odd_at_1(|_| Answer::Nothing), 0, KnownDeviation, "off by one")]
 #[case::mended(Server::holding(7), 1, Fail, "now passes")]
-#[case::mute(Server::start(|_, _| Answer::Nothing), 1, Fail, "shows nothing")]
-#[case::hangs_up(Server::start(|_, _| Answer::Close), 1, Fail, "shows nothing")]
+#[case::mute(Server::start(|_, _| Answer::Nothing), 1, Fail, "does not apply")]
+#[case::hangs_up(Server::start(|_, _| Answer::Close), 1, Fail, "does not apply")]
 fn a_deviation_is_judged(
     #[case] server: Server,
     #[case] status: i32,

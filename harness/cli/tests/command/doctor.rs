@@ -74,7 +74,7 @@ fn a_sound_bench_is_left_safe_and_its_unit_as_it_was() {
     "modbus-tcp: its switches select modbus-rtu", "mode2, mode3: swapped",
 ])]
 #[case::inverted_switch(&[("  mode2:\n", "  mode2:\n    invert: true\n")], &[
-    "modbus-tcp: its", "fenet: its", "mode2: works the wrong way round",
+    "modbus-tcp: its", "fenet: its", "mode2: is inverted",
 ])]
 #[case::dead_reset(&[("coil: 1", "coil: 6")], &["reset: does not restart the unit"])]
 #[case::dead_power(&[("coil: 0", "coil: 6")], &["power: does not restart the unit"])]
@@ -132,15 +132,13 @@ fn an_open_loop_is_named() {
 fn an_inverted_power_relay_is_told_from_a_dead_unit() {
     let (project, _sim) = miswired(&[("  power:\n", "  power:\n    invert: true\n")]);
 
-    doctor(&project)
-        .exits(2)
-        .says("power: works the wrong way round");
+    doctor(&project).exits(2).says("power: is inverted");
 }
 
 #[rstest]
-#[case::deaf(|byte| vec![byte], "monitor: the unit prints, but does not hear")]
+#[case::deaf(|byte| vec![byte], "monitor: the unit sends text, but does not receive")]
 #[case::silent(|_| Vec::new(), "monitor: is silent, though the unit runs")]
-#[case::wrong_baud_rate(|byte| vec![byte | 0xE0], "monitor: prints only garbage")]
+#[case::wrong_baud_rate(|byte| vec![byte | 0xE0], "monitor: prints only unreadable bytes")]
 fn a_bad_monitor_is_named(#[case] meddle: fn(u8) -> Vec<u8>, #[case] problem: &str) {
     let (project, sim) = miswired(&[]);
     // Not the default mode, which the FEnet probe would fit.
@@ -179,7 +177,7 @@ fn an_unplugged_bus_is_one_problem() {
 #[case::sound(false, true, "", &[])]
 #[case::echoes(true, true, "", &["modbus-rtu: the request came back"])]
 #[case::does_not_echo(false, true, "local-echo: true", &["modbus-rtu: the adapter did not echo"])]
-#[case::no_device(false, false, "", &["modbus-rtu: a valid request got no proper answer"])]
+#[case::no_device(false, false, "", &["modbus-rtu: a valid request got no valid reply"])]
 fn a_plain_serial_link_is_checked(
     #[case] echoes: bool,
     #[case] answers: bool,

@@ -33,7 +33,11 @@ use crate::support::{BENCH, Project, Sim};
 #[case::offset("offset", "inputs::low-in-mode-5", "port 0 is off by")]
 #[case::bow("bow", "inputs::middle-in-mode-5", "port 4 is off by")]
 #[case::switch("stuck-switch", "switches::reset-selects-each", "MODE switch `mode2`")]
-#[case::storage("forgetful-storage", "storage::the-newest-change", "storage forgets")]
+#[case::storage(
+    "forgetful-storage",
+    "storage::the-newest-change",
+    "did not keep a setting"
+)]
 #[case::rs485("dead-rs485", "inputs::steady-over-modbus-rtu", "RS-485 driver")]
 #[case::swapped_tcp("swapped-bytes", "inputs::steady-over-modbus-tcp", "byte-order")]
 #[case::swapped_rtu("swapped-bytes", "inputs::steady-over-modbus-rtu", "byte-order")]

@@ -60,5 +60,5 @@ fn a_charger_whose_replies_run_one_behind() {
         }
     });
     let run = Project::on_server(&server, &cases_on("modbus-tcp", &[&[READ; 3]])).run(&[]);
-    run.verdicts(&[Fail]).says("no request accounts for");
+    run.verdicts(&[Fail]).says("no request asked for");
 }

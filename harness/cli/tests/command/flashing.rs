@@ -83,7 +83,7 @@ fn a_flasher_at_fault_is_an_error(#[case] keys: &str, #[case] words: &str) {
 
 #[rstest]
 #[case::another("MCM-VERSION:9.9.9+other\0", "the wrong firmware is on the unit")]
-#[case::anonymous("no identity here", "carries no identity")]
+#[case::anonymous("no identity here", "contains no firmware identity")]
 fn a_flash_that_cannot_be_confirmed_is_an_error(#[case] image: &str, #[case] words: &str) {
     let (project, _sim) = flashing("{ image: unit.elf, command: ['true'] }");
     project.write("unit.elf", image);

@@ -98,9 +98,9 @@ fn busybox() {
     let run = console.project.run(&[]);
 
     run.verdicts(&[Pass, Pass, Fail, Fail, Fail, Error])
-        .says("has `none` where a number is due")
+        .says("has `none` where a number is expected")
         .says("holds nothing that matches")
-        .says("so it is not typed");
+        .says("so hil does not type it");
     assert_eq!(run.case(0).measurements[0].actual, 3.29);
     assert!(!console.project.has("injected"));
 }

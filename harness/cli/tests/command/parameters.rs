@@ -51,7 +51,7 @@ fn a_mistake_in_the_profile_is_shown_at_its_line(#[case] line: &str, #[case] cau
 }
 
 #[rstest]
-#[case("coils.last+1 > 0", "is no number")]
+#[case("coils.last+1 > 0", "is not a number")]
 #[case("coils.last + > 0", "is not a sum")]
 #[case("coils.last", "is not a condition")]
 #[case("3 in function", "did you mean `functions`?")]

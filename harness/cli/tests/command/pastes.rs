@@ -131,7 +131,7 @@ fn a_servers_log_has_the_directions_the_other_way_round() {
 #[case::mistyped_below("01 03 00 00\n0G", "`0G` is not hex")]
 #[case::a_word_may_own_a_byte("Dec 19 01 03 00 00 00 01 84 0A", "line 1: cannot tell")]
 #[case::words("0000000 0301 0000 0100 0a84\n0000008", "hexdump -C")]
-#[case::missing_line("0000  01 03\n0020  00 00", "line 2: this offset does not follow")]
+#[case::missing_line("0000  01 03\n0020  00 00", "line 2: this offset does not match")]
 #[case::open_end("0000  01 03\n*", "its length is unknown")]
 #[case::repeats("00*65535\n00*65535", "line 2: repeats add more")]
 #[case::repeated_rows("0000  00\n*\n8000\n0000  00\n*\nffff", "line 6: repeats add more")]

@@ -61,7 +61,7 @@ fn the_exchange_is_as_documented() {
     "echo ok ready; while read line; do echo ok 0; done",
     "more responses than"
 )]
-#[case::gives_no_reading("while read line; do echo ok; done", "which is no reading")]
+#[case::gives_no_reading("while read line; do echo ok; done", "which is not a reading")]
 #[case::is_dead("while read line; do echo ok 0; done", "but the meter reads 0 V")]
 fn a_program_at_fault_blames_no_unit(#[case] script: &str, #[case] words: &str) {
     let command = "command: { run: [./dac], timeout: 2 s }";

@@ -108,8 +108,8 @@ fn the_only_shard_must_run_something() {
 #[case::count(&["1", "2"], r#""count":2"#, r#""count":3"#, "differ in the number of shards")]
 #[case::version(&["1", "2"], r#""version":null"#, r#""version":"2""#, "firmware's version")]
 #[case::image(&["1", "2"], r#""sha256":null"#, r#""sha256":"00""#, "firmware's image")]
-#[case::case_twice(&["1", "2"], r#""id":"generic-modbus::t::b""#, r#""id":"generic-modbus::t::a""#, "not its case")]
-#[case::whole_run(&["1", "2"], r#""shard":"#, r#""other":"#, "not of a run with --shard")]
+#[case::case_twice(&["1", "2"], r#""id":"generic-modbus::t::b""#, r#""id":"generic-modbus::t::a""#, "does not belong to that shard")]
+#[case::whole_run(&["1", "2"], r#""shard":"#, r#""other":"#, "not come from a run with --shard")]
 fn reports_that_are_not_one_run_end_as_an_error(
     #[case] reports: &[&str],
     #[case] old: &str,

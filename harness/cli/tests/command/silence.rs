@@ -30,7 +30,7 @@ fn no_reply_from_a_dead_server_fails(
 ) {
     let run = Project::on_server(&Server::start(script), &expecting(word)).run(&[]);
 
-    run.exits(1).verdicts(&[Fail]).says("shows nothing");
+    run.exits(1).verdicts(&[Fail]).says("proves nothing");
 }
 
 #[rstest]

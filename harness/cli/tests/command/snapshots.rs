@@ -121,7 +121,7 @@ fn an_orphan_fails_check_and_is_noted_by_a_run() {
 #[case::no_bytes("---\nexpression: hil snapshot, format 1\n---\n", "holds no bytes")]
 #[case::all_masked(
     "---\nexpression: hil snapshot, format 1\n---\n?? ?? ?? ?? ?? ?? ?? ?? ?? ?? ??\n",
-    "no byte in particular"
+    "has no fixed byte"
 )]
 #[case::newer("---\nexpression: hil snapshot, format 2\n---\n00\n", "format 1")]
 fn a_snapshot_that_shows_nothing_is_refused(#[case] text: &str, #[case] words: &str) {

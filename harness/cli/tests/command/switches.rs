@@ -66,7 +66,7 @@ fn a_bench_must_agree_with_its_switches() {
 #[case("table: [115200, ", "table: [", "a row for each sum from 0 to 7")]
 #[case("base: 1", "base: 0", "can give 0")]
 #[case("dip5: 16", "dip9: 16", "dip9")]
-#[case("[in0,", "[dip1,", "`dip1` takes a restart")]
+#[case("[in0,", "[dip1,", "`dip1` involves a restart")]
 fn a_mistake_in_the_profile_is_named(#[case] old: &str, #[case] new: &str, #[case] words: &str) {
     project("  - { name: a, steps: [{ send: read, expect: readings }] }")
         .edit(PROFILE, old, new)

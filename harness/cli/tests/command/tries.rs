@@ -27,8 +27,8 @@ fn a_case_has_as_many_tries_as_it_asks_for(#[case] wrong: usize, #[case] verdict
 
 #[rstest]
 #[case("tries: 11", "pmode", "the limit of 10")]
-#[case("tries: 2", r#"pmode }, { type: "set pmode 2\r""#, "never run again")]
-#[case("tries: 2, hazards: [motor]", "pmode", "never run again")]
+#[case("tries: 2", r#"pmode }, { type: "set pmode 2\r""#, "never retried")]
+#[case("tries: 2, hazards: [motor]", "pmode", "never retried")]
 fn tries_are_few_and_never_write(#[case] keys: &str, #[case] command: &str, #[case] words: &str) {
     let case = format!("  - {{ name: a, {keys}, steps: [{{ monitor: {command}, expect: ok }}] }}");
 

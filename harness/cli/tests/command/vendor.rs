@@ -127,7 +127,7 @@ fn a_walk_asks_no_more_of_it_than_its_manual_does() {
 }
 
 #[rstest]
-#[case::at_a_prompt("prompt wordy curved", &["prompt: \"setup$ \"", "exact: false", "temperature-1 is no straight line"])]
+#[case::at_a_prompt("prompt wordy curved", &["prompt: \"setup$ \"", "exact: false", "temperature-1 is not linear"])]
 #[case::with_a_log("echo lf chatter slow", &["newline: \"\\n\"", "log: [\"^uptime: "])]
 fn other_habits_are_learned(#[case] habits: &str, #[case] keys: &[&str]) {
     let unit = Unit::start(habits);

@@ -56,7 +56,7 @@ fn the_modules_silence_is_judged_on_the_paced_bench(#[case] fault: &[&str], #[ca
     let is_early = run
         .exits(status)
         .text
-        .contains("is not due before 32.08 ms");
+        .contains("must not begin before 32.08 ms");
     assert_eq!(is_early, status == 1, "{}", run.text);
 }
 
@@ -100,7 +100,11 @@ fn a_first_snapshot_of_a_frame_with_no_length_is_whole() {
     Pass,
     "the case was run again"
 )]
-#[case::a_write_is_not("function: 6, address: 7, value: 1", Error, "not to blame")]
+#[case::a_write_is_not(
+    "function: 6, address: 7, value: 1",
+    Error,
+    "the device is not at fault"
+)]
 fn a_stimulus_that_the_host_delays(
     #[case] request: &str,
     #[case] verdict: Verdict,
@@ -130,7 +134,7 @@ fn a_stimulus_that_the_host_delays(
 }
 
 #[rstest]
-#[case("virtual: true", Pass, "stood still for")]
+#[case("virtual: true", Pass, "stalled for")]
 #[case("virtual: false", Fail, "expected")]
 fn only_a_virtual_device_stands_still_with_this_computer(
     #[case] kind: &str,

@@ -44,7 +44,7 @@ impl Device<'_> {
         let reply = link.receive("", None, link.spec.timeout()).await?.bytes;
         let counts = registers(profile, &reply).filter(|counts| counts.len() == ports);
         counts.ok_or_else(|| {
-            let text = format!("{name}: a read of the ports got no proper answer");
+            let text = format!("{name}: a read of the ports got no valid reply");
             Stop::device(text).with("received", abridged(&reply))
         })
     }

@@ -311,7 +311,7 @@ impl<'a> Setup<'_, 'a> {
             let numbers = stored.parse::<f64>().ok().zip(found.parse::<f64>().ok());
             if numbers.is_some_and(|(stored, found)| (stored - found).abs() > 1e-5) {
                 return Some(format!(
-                    "the device's storage forgets: `{query}` was set to {stored}, and is {found} after a restart"
+                    "the device did not keep a setting: `{query}` was set to {stored}, and is {found} after a restart"
                 ));
             }
         }

@@ -99,7 +99,7 @@ impl<'a> Switches<'a> {
         let (switch, _) = select.find(|(name, level)| rig.would_move(name, **level))?;
         Some(format!(
             "the device says that it serves {serving}, so it has not followed the MODE switch \
-             `{switch}`: that is stuck, or its relay is not wired to it"
+             `{switch}`: the switch is stuck, or its relay is not connected"
         ))
     }
 }

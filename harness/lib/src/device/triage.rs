@@ -149,12 +149,12 @@ impl Triage {
     }
 }
 
-const STOPPED: &str = "the device has stopped answering, even the probe: one of the requests shown \
-    crashed or hung it, or it lost its power or its cable";
+const STOPPED: &str = "the device has stopped answering, and ignores the probe request too: one \
+    of the requests shown crashed or hung it, or its power or cable is disconnected";
 const DEAF_AT_FIRST: &str = "the server ignores a request that comes soon after the connection \
     opens, and answers one that comes after 2 s: set `pause` on the link";
-const FULL: &str = "the server closes each new connection before any request, as one that takes one \
-    client does while another client holds it";
+const FULL: &str = "the server closes each new connection before any request: it may accept only \
+    one client, and another client may be connected";
 
 fn never_answered(link: &Link<'_>, other: Option<u8>, known: Option<String>) -> String {
     let own = link.profile.protocol.codec().unit(&link.probe_now());
@@ -175,8 +175,8 @@ fn never_answered(link: &Link<'_>, other: Option<u8>, known: Option<String>) -> 
                 .to_owned()
         }
         (None, None) => {
-            "the server takes the connection and has never answered: it speaks another \
-            protocol, has hung, or takes one client while another client holds it"
+            "the server accepts the connection but has never answered: it uses another protocol, \
+            it has hung, or it serves only one client and another is connected"
                 .to_owned()
         }
     }
@@ -247,7 +247,7 @@ async fn turns_away(link: &mut Link<'_>) -> Result<bool, Stop> {
 
 /// Whether the server closes a connection after a reply, or after it has been `idle` this long.
 async fn closes(link: &mut Link<'_>, idle: Duration) -> Result<Option<String>, Stop> {
-    const ADVICE: &str = "if it is meant to, set `reconnect: true` on the link";
+    const ADVICE: &str = "if that is normal for it, set `reconnect: true` on the link";
     let took = match link.get("") {
         Some(open) => {
             let replied = open.wire.last_received;

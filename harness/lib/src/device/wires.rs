@@ -19,7 +19,7 @@ use crate::text::units::Time;
 const BOOT_POLL: Duration = Duration::from_millis(100);
 /// The connection of a probe that follows a case.
 const PROBE_CONNECTION: &str = "probe";
-const WRONG_ANSWER: &str = "it does reply to the probe, but not with a proper answer";
+const WRONG_ANSWER: &str = "it replies to the probe, but the reply is not valid";
 pub(crate) const REBOOTED: &str =
     "the device rebooted: a crash, its watchdog, or a dip in its supply";
 

@@ -195,9 +195,10 @@ impl<'a> Doctor<'a, '_> {
             }
             match works_at(Level::ON) && works_at(Level::OFF) {
                 true => self.findings.ok(switch, "selects links at both levels"),
-                false => self
-                    .findings
-                    .unchecked(switch, "no link that answered shows both of its levels"),
+                false => self.findings.unchecked(
+                    switch,
+                    "the links that answered do not test it at both levels",
+                ),
             }
         }
     }

@@ -92,7 +92,7 @@ impl Checkup<'_> {
             doctor.findings.unchecked("scales", warning);
         }
         if let Err(stop) = doctor.device.restore().await {
-            let text = format!("the unit may not have its own settings back: {stop}");
+            let text = format!("the unit's original settings may not be restored: {stop}");
             doctor.findings.problem("bench", Stop::bench(text));
         }
     }

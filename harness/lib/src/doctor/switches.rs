@@ -47,7 +47,7 @@ impl Fault<'_> {
             ),
             Self::Inverted(name) => (
                 name.to_owned(),
-                "works the wrong way round".to_owned(),
+                "is inverted".to_owned(),
                 "change its `invert`",
             ),
             Self::Swapped(a, b) => (

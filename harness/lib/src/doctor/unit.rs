@@ -37,8 +37,11 @@ impl Doctor<'_, '_> {
         let output = monitor.output().to_vec();
         if monitor.heard {
             let advice = "check the wire from the adapter's TX to the unit's RX";
-            self.findings
-                .advise(MONITOR, "the unit prints, but does not hear", advice);
+            self.findings.advise(
+                MONITOR,
+                "the unit sends text, but does not receive commands",
+                advice,
+            );
         } else if !output.is_empty() {
             let (text, cause) = match str::from_utf8(&output) {
                 Ok(text) if !text.contains('\0') => (
@@ -46,7 +49,7 @@ impl Doctor<'_, '_> {
                     "it is another device's port, or the unit has other firmware, whose profile `hil learn` can write",
                 ),
                 _ => (
-                    "prints only garbage",
+                    "prints only unreadable bytes",
                     "the baud rate is wrong, or the ground is not connected",
                 ),
             };
@@ -86,7 +89,7 @@ impl Doctor<'_, '_> {
             self.rest().await?;
             if runs {
                 let (text, advice) = match flipped {
-                    [_] => ("works the wrong way round", "change its `invert`"),
+                    [_] => ("is inverted", "change its `invert`"),
                     _ => (
                         "are swapped, or both inverted",
                         "swap their entries in the bench file, or change `invert` on both",
@@ -117,7 +120,7 @@ impl Doctor<'_, '_> {
                     let text = format!("does not restart the unit ({driver})");
                     let advice = match how {
                         Restart::Power => format!(
-                            "{NO_EFFECT}; the unit may also be fed through USB, or need a longer `settle`"
+                            "{NO_EFFECT}; the unit may also be powered through USB, or need a longer `settle`"
                         ),
                         _ => NO_EFFECT.to_owned(),
                     };
@@ -158,7 +161,8 @@ impl Doctor<'_, '_> {
             return Ok(());
         };
         if self.device.wires.monitor.is_none() {
-            self.findings.unchecked(button, "only the monitor shows it");
+            self.findings
+                .unchecked(button, "it cannot be checked without the monitor");
             return Ok(());
         }
         self.device.wires.monitor()?.pause().await?;
@@ -178,7 +182,7 @@ impl Doctor<'_, '_> {
             (false, true) => {
                 let advice = "it is wired to Reset or to the power";
                 self.findings
-                    .advise(button, "restarts the unit, and should pause it", advice);
+                    .advise(button, "restarts the unit, but should pause it", advice);
             }
             (false, false) => self
                 .findings

@@ -211,10 +211,10 @@ impl Meter<'_> {
             [_] if (after[&port] - applied.amount).abs() <= allowed => return None,
             [_] => (
                 format!("arrives at the wrong level: {evidence}"),
-                "check the source's range and step, and the common ground; or else the unit is off",
+                "check the source's range and step, and the common ground; if they are correct, the unit is inaccurate",
             ),
             _ => (
-                format!("arrives on {reached}, and is meant for port {port} alone"),
+                format!("arrives on {reached}, but should reach only port {port}"),
                 "those terminals are shorted together",
             ),
         })

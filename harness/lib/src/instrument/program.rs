@@ -42,7 +42,9 @@ impl Started {
             failed(
                 what,
                 words,
-                &format!("has no place for its output: {error}"),
+                &format!(
+                    "needs a temporary file for its output, which could not be created: {error}"
+                ),
             )
         })?;
         let mut command = system::command(words.first().map_or("", String::as_str), folder);

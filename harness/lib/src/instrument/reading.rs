@@ -60,7 +60,7 @@ pub fn reading(answer: &str, unit: Unit, field: Option<usize>) -> Result<Stimulu
     };
     if is_cut(index) || index.checked_sub(1).is_some_and(is_cut) {
         return Err(
-            "its comma may be a decimal comma: make the instrument send a point".to_owned(),
+            "its comma may be a decimal comma: make the instrument send a decimal point".to_owned(),
         );
     }
     let (number, suffix) = split(text).ok_or("it is not a number")?;

@@ -91,7 +91,7 @@ impl Session {
         limit: Duration,
     ) -> Result<Result<String, String>, String> {
         if std::mem::take(&mut self.is_owed) && timeout(limit, self.answer()).await.is_err() {
-            return Err("did not answer the request before".to_owned());
+            return Err("did not answer the previous request".to_owned());
         }
         self.refuse_surplus(Duration::ZERO).await?;
         match timeout(limit, self.exchange(request)).await {

@@ -143,7 +143,7 @@ impl<'a> Wiring<'a> {
 
     /// Puts a request to the operator, and says whether they confirmed it.
     pub async fn ask(&mut self, text: &str) -> Result<bool, Fault> {
-        let nobody = || Fault::new(format!("nobody is there to answer: {text}"));
+        let nobody = || Fault::new(format!("no operator is available to answer: {text}"));
         self.operator
             .ok_or_else(nobody)?
             .ask(text)

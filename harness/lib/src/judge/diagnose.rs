@@ -36,7 +36,7 @@ pub(super) fn frame(
         && wrong.count() == 1
     {
         return Some(format!(
-            "the reply is right, but bears unit id {own} where the request has {asked}: the device \
+            "the reply is right, but has unit id {own} where the request has {asked}: the device \
              does not echo the id, or another unit answered"
         ));
     }

@@ -108,7 +108,9 @@ fn compare(analog: &Analog, old: &Reading, new: &Reading, largest: f64) -> Resul
         let why = match (is_own, old.channel.scale == scale) {
             (true, true) => "though its input and its scale are the same",
             (true, false) => "which does not follow its scale",
-            (false, _) => "unlike another port of its quantity with the same input",
+            (false, _) => {
+                "unlike another port that measures the same quantity and has the same input"
+            }
         };
         let (low, high) = (
             (expected - tolerance).ceil(),

@@ -32,7 +32,7 @@ pub(super) fn note(
         let own: Vec<Sample<'_>> = samples.iter().filter(counts).copied().collect();
         let input = own.first().and_then(|sample| analog.input(sample.port));
         let (Some(line), Some(input)) = (Line::through(&own), input) else {
-            findings.unchecked(name, "no port with a source shows it");
+            findings.unchecked(name, "no port with a source gave a usable reading of it");
             notes.remark(format!("{name} was not measured."));
             continue;
         };
@@ -49,7 +49,10 @@ pub(super) fn note(
         };
         if fits(usual) {
             findings.ok(name, format!("as in the profile; {}", how(usual)));
-            notes.remark(format!("{name} is as in the base: {}.", how(usual)));
+            notes.remark(format!(
+                "{name} is the same as in the base profile: {}.",
+                how(usual)
+            ));
         } else if fits(line) {
             let Line { gain, offset } = line;
             findings.ok(name, format!("gain {gain}, offset {offset}; {}", how(line)));
@@ -58,9 +61,9 @@ pub(super) fn note(
                 format!("{{ gain: {gain}, offset: {offset}, resolution: 1, unit: counts }}");
             notes.set(&format!("analog.quantities.{name}"), value, how(line));
         } else {
-            findings.unchecked(name, format!("is no straight line; {}", how(line)));
+            findings.unchecked(name, format!("is not linear; {}", how(line)));
             notes.remark(format!(
-                "{name} is no straight line, and was not learned: {}.",
+                "{name} is not linear, and was not learned: {}.",
                 how(line)
             ));
         }

@@ -37,7 +37,7 @@ pub(super) async fn study(
 ) -> Result<(), Stop> {
     let base = profile.monitor.as_ref();
     let Some((base, ping)) = base.and_then(|base| Some((base, base.ping.as_deref()?))) else {
-        findings.unchecked(MONITOR, "the profile has no setting to ask it for");
+        findings.unchecked(MONITOR, "the profile has no setting that hil can query");
         return Ok(());
     };
     let restarted = console::open(device).await?;
@@ -164,7 +164,7 @@ impl Habits<'_, '_, '_> {
             let heard = self.say(&long).await?;
             if heard.lines.ends_with(&short.lines) && heard.rest == short.rest {
                 if gap > usual {
-                    let how = format!("twice the {} at which it lost no key", Time(gap));
+                    let how = format!("twice the {} at which it lost no character", Time(gap));
                     self.notes.set("monitor.key-gap", Time(2 * gap), how);
                 }
                 return Ok(());

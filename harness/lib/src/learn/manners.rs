@@ -67,11 +67,8 @@ impl Habits<'_, '_, '_> {
         if is_plain && !is_worded && answer.lines.len() == 1 {
             self.note("ok", &ok.join("\n"), &base.ok);
         } else {
-            self.notes.set(
-                "monitor.exact",
-                false,
-                "its replies have words of their own",
-            );
+            self.notes
+                .set("monitor.exact", false, "its replies are worded differently");
             if is_plain && ok.len() == 1 {
                 self.note("ok", &ok[0], &base.ok);
             }
@@ -130,7 +127,7 @@ impl Habits<'_, '_, '_> {
             // Another form could be seen in one mode only, and would be missed in the others.
             let how = match running.is_empty() {
                 true => "it prints nothing as it runs",
-                false => "its own lines are not relied on",
+                false => "its status lines have another form, and are not used",
             };
             self.notes.set("monitor.status", "\"\"", how);
         }

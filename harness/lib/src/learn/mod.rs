@@ -101,7 +101,7 @@ impl<'a> Study<'a> {
         findings: &mut Findings<'_>,
         mut interrupt: Pin<&mut impl Future<Output = ()>>,
     ) -> Result<(), Stop> {
-        let interrupted = || Err(Stop::bench("the study was interrupted"));
+        let interrupted = || Err(Stop::bench("learning was interrupted"));
         if self.profile.monitor.is_some() {
             if !self.bench.links.contains_key(MONITOR) {
                 return Err(Stop::bench(
@@ -138,7 +138,7 @@ impl<'a> Study<'a> {
         };
         let restored = restored.await.map_err(|stop| {
             Stop::bench(format!(
-                "the unit may not have its own settings back: {stop}"
+                "the unit's original settings may not be restored: {stop}"
             ))
         });
         match (studied, safe.and(restored)) {

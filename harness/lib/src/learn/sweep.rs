@@ -139,7 +139,7 @@ pub(super) async fn study(
         meter.sweep(margin(slowest), &mut samples).await?;
     }
     let how = format!(
-        "a step showed in full after {} at most",
+        "the reading settled within {} of an input step",
         rounded(slowest, 10)
     );
     findings.ok("settling", &how);

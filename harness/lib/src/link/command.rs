@@ -130,7 +130,7 @@ impl Monitor<'_> {
             (true, Some(gap)) => format!("the console lost characters that were typed {} apart", Time(gap)),
         };
         Stop::device(
-            "monitor: the echo differs from the command, so the device may have run another",
+            "monitor: the echo differs from the command, so the device may have run a different command",
         )
         .with("echo", self.wire.show(echo))
         .because(cause)

@@ -12,8 +12,8 @@ use crate::text::bytes::abridged;
 /// How long a TCP peer gets to send the rest and close, once told that no more requests come.
 const FAREWELL: Duration = Duration::from_millis(250);
 
-pub(crate) const ANSWERED_LATE: &str = "the device does answer the request that should get silence, \
-    but only when the silence is over: the link's `quiet` is too short for this device";
+pub(crate) const ANSWERED_LATE: &str = "the device replied to a request that should get no \
+    reply, after hil had stopped waiting: the link's `quiet` is too short for this device";
 
 pub(crate) struct Connection {
     pub wire: Wire,
@@ -107,7 +107,8 @@ impl Connection {
             Stop::bench(format!("{link}: the adapter did not echo the request"))
                 .with("received", abridged(&self.wire.buffer))
                 .because(
-                    "it is not an echoing one: remove `local-echo` from the bench file".to_owned(),
+                    "this adapter does not echo: remove `local-echo` from the bench file"
+                        .to_owned(),
                 )
         })?;
         self.wire.buffer.drain(start..start + echo.len());
@@ -121,7 +122,7 @@ pub(super) fn surplus(link: &str, bytes: &[u8], is_serial: bool) -> Stop {
         count => format!("{count} extra bytes"),
     };
     Stop::device(format!(
-        "{link}: the device sent {count} that no request accounts for"
+        "{link}: the device sent {count} that no request asked for"
     ))
     .with("extra", abridged(bytes))
     .because(stray::glitch(bytes).filter(|_| is_serial))

@@ -108,7 +108,7 @@ impl<'a> Link<'a> {
                 open.account(self.name, &mut self.late)?;
             }
             if open.inherited && open.wire.closed && !std::mem::replace(&mut open.stale, true) {
-                let text = "the device had closed the connection of the case before";
+                let text = "the device had closed the previous case's connection";
                 open.wire.log(ActionKind::Reconnect, text);
             }
         }

@@ -21,7 +21,7 @@ pub(super) const TIGHT: Duration = Duration::from_micros(500);
 
 /// Why a pause on a serial server's port is not known to have had its length.
 pub(crate) const NETWORK_LATE: &str =
-    "the network's delay is too long for this pause; the device is not to blame";
+    "the network's delay is too long for this pause; the device is not at fault";
 
 /// When the bytes that were written have left. On TCP they take no time.
 #[derive(Debug, Clone, Copy)]
@@ -152,7 +152,7 @@ pub(crate) fn refuse_late(
     }
     let (wanted, took) = (Time(wanted), Time(took));
     let text = format!("{link}: a pause of {wanted} in the stimulus lasted {took}");
-    let cause = "this computer was too busy to keep the time; the device is not to blame";
+    let cause = "this computer was too busy for exact timing; the device is not at fault";
     let stop = Stop::new(Blame::Case, text).because(cause.to_owned());
     Err(stop.showing(Symptom::HostLate, link))
 }

@@ -35,8 +35,8 @@ impl Received {
     pub fn mark(&self, stop: Stop, link: &str) -> Stop {
         match (self.gateway, self.end) {
             (Some(code), _) => stop.showing(Symptom::Gateway, link).because(format!(
-                "a gateway sent exception {code:02X} in the device's place, because it cannot reach \
-                 the device: check the unit id, and the wiring and rate behind the gateway"
+                "a gateway sent exception {code:02X} instead of the device, because it cannot \
+                 reach the device: check the unit id, and the wiring and rate behind the gateway"
             )),
             _ if !self.bytes.is_empty() => stop,
             (_, Arrival::Closed) => stop.showing(Symptom::Closed, link),

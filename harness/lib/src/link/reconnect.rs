@@ -115,8 +115,8 @@ impl Link<'_> {
     ) -> Result<(), Stop> {
         self.slot.slow = true;
         if waited {
-            let text = "the server was slow to take a new client after the last had left, as one \
-                        that takes one client at a time is; hil waited for it";
+            let text = "the server was slow to accept a new connection after the last one \
+                        closed, so hil waited; it may serve only one client at a time";
             self.log(ActionKind::Retry, text);
         }
         let timeout = self.spec.timeout();

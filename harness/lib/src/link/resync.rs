@@ -77,7 +77,7 @@ impl Link<'_> {
             self.known_not_to_echo = true;
             return Ok(());
         }
-        let text = format!("{}: a valid request got no proper answer", self.name);
+        let text = format!("{}: a valid request got no valid reply", self.name);
         let is_late = owed
             .is_some_and(|owed| self.is_answer(&owed, reply) && !self.is_answer(request, reply));
         let stop = Stop::device(text).because(is_late.then(|| ANSWERED_LATE.to_owned()));

@@ -156,7 +156,7 @@ impl Readers {
         };
         let ((name, path), who) = (&self.ports[index], named(id));
         let text = format!("{name}: another program reads {}: {who}", path.display());
-        let cause = "it takes bytes that hil then never sees; close that program";
+        let cause = "it reads bytes before hil can; close that program";
         Err((name, Stop::bench(text).because(cause.to_owned())))
     }
 }

@@ -5,8 +5,8 @@ use crate::text::bytes::spaced;
 
 fn cause(count: usize) -> String {
     format!(
-        "the line floats for a moment as it turns round, and that reads as a stray byte: bias the \
-         bus, or set `stray-bytes: {count}` on the link to skip it"
+        "the line floats for a moment when it changes direction, and that is received as a stray \
+         byte: bias the bus, or set `stray-bytes: {count}` on the link to skip it"
     )
 }
 

@@ -311,7 +311,7 @@ impl Wire {
     pub fn babbling(&self) -> Stop {
         let (name, limit) = (&self.name, MAX_UNCLAIMED_BYTES >> 10);
         Stop::device(format!(
-            "{name}: the device is babbling: it sent more than the limit of {limit} KiB"
+            "{name}: the device does not stop sending: it sent more than the limit of {limit} KiB"
         ))
     }
 

@@ -114,7 +114,7 @@ fn listed(
     match key(described) {
         Some(list) if list.len() < 2 || described.keys() > 1 => expect
             .at
-            .refuse("`one-of` and `any-order` stand alone, and list two replies or more"),
+            .refuse("`one-of` and `any-order` take a list of two or more replies, and no other key beside them"),
         list => Ok(list.as_deref()),
     }
 }

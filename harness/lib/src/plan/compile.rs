@@ -180,7 +180,7 @@ fn tries(case: &Case, steps: &[Step], profile: &Profile) -> Result<u8, Mistake> 
     if !case.hazards.is_empty() || others.any(|step| writes::of_steps(step, profile) > 0) {
         return tries
             .at
-            .refuse("a case that writes, or has a hazard, is never run again");
+            .refuse("a case that writes, or has a hazard, is never retried; remove `tries`");
     }
     Ok(tries.value)
 }

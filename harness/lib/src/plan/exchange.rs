@@ -332,7 +332,7 @@ fn cuts(split: &At<Split>, length: usize) -> Result<(Vec<usize>, Duration), Mist
     match inside && cuts.is_sorted_by(|a, b| a < b) {
         true => Ok((cuts, split.gap.0)),
         false => split.at.refuse(format!(
-            "the cuts must rise, and fall inside the {length} bytes sent"
+            "the split positions must be in increasing order, and inside the {length} bytes sent"
         )),
     }
 }

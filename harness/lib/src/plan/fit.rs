@@ -49,7 +49,7 @@ impl Bench {
         let is_remote = |link: &str| self.links.get(link).is_some_and(|wire| wire.is_remote());
         if let Some((link, what)) = needs.local.iter().find(|(link, _)| is_remote(link)) {
             return Some(format!(
-                "{what} needs a local port: on `{link}` the network hides so fine a time"
+                "{what} needs a local port: on `{link}` the network's delay is too large for such exact timing"
             ));
         }
         if let Some(control) = needs.moves.iter().find(|control| !self.moves(control)) {

@@ -115,7 +115,7 @@ fn complete_name(case: &mut Node, row: &Row<'_>) -> Result<(), Mistake> {
             let Some(label) = label(value) else {
                 return value
                     .at
-                    .refuse("give this value a `name`, to tell its case from the others");
+                    .refuse("give this value a `name`, so that its case gets a unique id");
             };
             let plain = label.chars().map(|c| if is_name_char(c) { c } else { '_' });
             // A name cannot hold `$`, so the label needs no escaping.
@@ -226,7 +226,7 @@ fn fill(text: &str, at: Pos, row: &Row<'_>, budget: &mut Budget) -> Result<Node,
         }
         filled += label(found.node).ok_or_else(|| {
             at.mistake(format!(
-                "`${}` is a list or a map, so it must stand alone",
+                "`${}` is a list or a map, so it cannot be part of a longer text",
                 found.key
             ))
         })?;

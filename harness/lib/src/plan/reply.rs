@@ -48,7 +48,7 @@ impl Compiler<'_> {
                 text => pattern = Some(literal(at, text)?),
             },
             Expect::Described(d) if d.one_of.is_some() || d.any_order.is_some() => {
-                return at.refuse("this choice cannot stand inside another, or in a list");
+                return at.refuse("this choice cannot be inside another choice, or in a list");
             }
             Expect::Described(described) => match &**described {
                 Described {
@@ -87,10 +87,12 @@ impl Compiler<'_> {
                     let frame = link.protocol.codec().reply(&request, Answer::Data(&bytes));
                     pattern = Some(link.stamped(frame.map_err(|e| at.mistake(e))?)?);
                 }
-                Described { data: Some(_), .. } => return at.refuse("`data` stands alone"),
+                Described { data: Some(_), .. } => {
+                    return at.refuse("`data` cannot be combined with other keys");
+                }
                 Described {
                     unasked: Some(_), ..
-                } => return at.refuse("`unasked` stands alone"),
+                } => return at.refuse("`unasked` cannot be combined with other keys"),
                 _ => return at.refuse("`contains` and `matches` are for the monitor"),
             },
             Expect::Several(_) => return at.refuse("a list of replies cannot hold another list"),
@@ -104,7 +106,7 @@ impl Compiler<'_> {
                 .is_some_and(|p| p.0.iter().all(Option::is_none))
             {
                 let path = snapshot.path.display();
-                return at.refuse(format!("{path} expects no byte in particular"));
+                return at.refuse(format!("{path} has no fixed byte, so it checks nothing"));
             }
         }
         let mut reply = Reply {
@@ -167,10 +169,10 @@ impl Reply {
 fn literal(at: Pos, text: &str) -> Result<Pattern, Mistake> {
     match text.parse::<Pattern>() {
         Ok(pattern) if pattern.0.iter().any(Option::is_some) => Ok(pattern),
-        Ok(_) => at.refuse("this expects no byte in particular; write `silence` for no reply"),
-        Err(_) if WORDS.contains(&text) => {
-            at.refuse(format!("`{text}` stands alone, not in a list"))
+        Ok(_) => {
+            at.refuse("this has no fixed byte, so it checks nothing; write `silence` for no reply")
         }
+        Err(_) if WORDS.contains(&text) => at.refuse(format!("`{text}` cannot be used in a list")),
         Err(_) if text.chars().all(char::is_alphabetic) => at.refuse(unknown("reply", text, WORDS)),
         Err(cause) => at.refuse(cause),
     }

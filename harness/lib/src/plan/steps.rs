@@ -147,9 +147,9 @@ impl Compiler<'_> {
 
     fn press(&mut self, button: &At<String>) -> Result<Action, Mistake> {
         if self.profile.control(button)? == Level::ON {
-            return button
-                .at
-                .refuse(format!("`{button}` is on at rest, so it is no button"));
+            return button.at.refuse(format!(
+                "`{button}` is normally on, so it cannot be pressed like a button"
+            ));
         }
         self.require_power(button.at)?;
         self.needs.moves.insert(button.value.clone());
@@ -188,7 +188,7 @@ impl Compiler<'_> {
     pub fn require_power(&self, at: Pos) -> Result<(), Mistake> {
         match self.model.powered {
             true => Ok(()),
-            false => at.refuse("the power is off here, so this step would show nothing"),
+            false => at.refuse("the power is off here, so this step would test nothing"),
         }
     }
 }

@@ -125,7 +125,7 @@ impl Suite {
         if let Some(file) = files.iter().find(disguised) {
             return Err(FileError::new(
                 file.display(),
-                "would not be read; take `.txt` off its name",
+                "would not be read; remove `.txt` from its name",
             ));
         }
         let yaml = files

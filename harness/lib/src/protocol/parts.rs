@@ -170,7 +170,7 @@ impl<'a> Cursor<'a> {
     pub fn surplus(&mut self) {
         if self.left() > 0 {
             self.bytes("extra bytes", self.left());
-            self.require(false, || "no field accounts for them".to_owned());
+            self.require(false, || "they belong to no field".to_owned());
         }
     }
 

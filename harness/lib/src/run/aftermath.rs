@@ -82,7 +82,7 @@ impl Aftermath {
             Err(mut dead) if excusable => {
                 cx.progress.line = 0;
                 if look.stopped {
-                    dead.message += ", so the known deviation shows nothing";
+                    dead.message += ", so the known deviation does not apply";
                 }
                 *stop = dead.because(stop.cause.clone()).behind(stop.clone());
             }
@@ -102,8 +102,8 @@ impl Aftermath {
         let outcome = match (away, device.bench.restarts_unattended()) {
             (None, true) => "it answers again after a restart",
             (None, false) => "it answers again by itself, as after a watchdog's reset",
-            (Some(_), true) => "a restart did not bring it back",
-            (Some(_), false) => "it did not come back, and the bench cannot restart it",
+            (Some(_), true) => "it still does not answer after a restart",
+            (Some(_), false) => "it did not recover, and the bench cannot restart it",
         };
         *stop = stop.clone().with("afterwards", outcome);
         match away {

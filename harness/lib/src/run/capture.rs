@@ -33,8 +33,8 @@ pub(super) fn capture(
     if let Some(limits) = &capture.limits {
         for value in &values {
             let number = value.trim().parse();
-            let number =
-                number.map_err(|_| wrong(format!("has `{value:.80}` where a number is due")))?;
+            let number = number
+                .map_err(|_| wrong(format!("has `{value:.80}` where a number is expected")))?;
             let name = capture.save.as_deref().unwrap_or(command);
             cx.measure(name, &capture.unit, number, limits)?;
         }
@@ -79,7 +79,7 @@ pub(super) fn typed(cx: &Context<'_, '_>, command: &str) -> Result<String, Stop>
             None => format!("the step that saves `{name}` has not run"),
             Some(value) if value.chars().all(is_plain) => continue,
             Some(value) => format!(
-                "`{name}` is `{:.80}`, which a console could take for more than a value, so it is not typed",
+                "`{name}` is `{:.80}`, which has characters that may be special to a console, so hil does not type it",
                 value.escape_debug().to_string()
             ),
         };

@@ -36,7 +36,7 @@ pub(super) async fn judge(
             times.begin = times.begin_if_instant;
         } else {
             let (took, limit) = (Time(times.begin), Time(limit));
-            let text = format!("the reply began after {took}, and is not due before {limit}");
+            let text = format!("the reply began after {took}, but must not begin before {limit}");
             return Err(fail(text));
         }
     }
@@ -47,7 +47,7 @@ pub(super) async fn judge(
     }
     match received.pieces {
         pieces @ 2.. if one_write => Err(fail(format!(
-            "the reply came in {pieces} pieces, and clients that read once would cut it short"
+            "the reply came in {pieces} pieces, so a client that reads only once would get only part of it"
         ))),
         _ => Ok(()),
     }

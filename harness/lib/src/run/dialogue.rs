@@ -180,7 +180,7 @@ pub(super) async fn await_line(
     if let Some(limit) = limits.not_before.filter(|limit| most < *limit) {
         let (took, limit) = (Time(took), Time(limit));
         return Err(Stop::device(format!(
-            "monitor: the line came after {took}, and is not due before {limit}"
+            "monitor: the line came after {took}, but must not come before {limit}"
         )));
     }
     let early = limits.not_before.filter(|limit| least < *limit);

@@ -131,7 +131,7 @@ async fn receive(
         return Ok(received);
     }
     link.disconnect(connection);
-    let text = "the device closed the connection of the case before, so this read was sent again";
+    let text = "the device closed the previous case's connection, so this read was sent again";
     link.log(ActionKind::Retry, text);
     send(cx, exchange).await?;
     cx.link(exchange)
@@ -237,7 +237,9 @@ async fn judge_reply(
         let spelled = reply.pattern.as_ref().map(Pattern::example);
         let codec = profile.protocol.codec();
         if spelled.and_then(|frame| codec.refusal(&frame)) != codec.refusal(&received.bytes) {
-            let stop = Stop::device(format!("{name}: the reply is not the device's"));
+            let stop = Stop::device(format!(
+                "{name}: the reply came from a gateway, not from the device"
+            ));
             fault = Some(received.mark(stop, name));
         } else if allowed.is_some() {
             // As one of several allowed replies it is like a silence, and needs a live device.

@@ -238,9 +238,7 @@ impl<'a> Passage<'a> {
             let query = identity.query.as_ref().map_or("", |query| query.as_str());
             let found = unit.setup()?.query(query).await?;
             return found.ok_or_else(|| {
-                Stop::device(format!(
-                    "the reply to `{query}` does not say who the unit is"
-                ))
+                Stop::device(format!("the reply to `{query}` does not identify the unit"))
             });
         };
         let link = self.link().ok_or_else(|| {

@@ -95,12 +95,12 @@ async fn flash<'a>(
     let asks = dialect.is_some_and(|dialect| dialect.version.is_some());
     if asks && !bench.links.contains_key(MONITOR) {
         return Err(Stop::bench(
-            "the bench has no monitor, so nothing could show that flashing worked",
+            "the bench has no monitor, so hil cannot verify that flashing worked",
         ));
     }
     if asks && image.version.is_none() && flash.version.is_none() {
         return Err(Stop::bench(format!(
-            "{} carries no identity, so nothing could show that flashing worked",
+            "{} contains no firmware identity, so hil cannot verify that flashing worked",
             image.path.display()
         ))
         .because(
@@ -139,6 +139,6 @@ async fn identify(
     let found = run.firmware.version.as_deref().unwrap_or("no version");
     let text =
         format!("the wrong firmware is on the unit: it reports {found}, and the image is {wanted}");
-    let cause = "flashing did not take or reached another board, or the unit's monitor is broken";
+    let cause = "flashing had no effect or went to another board, or the unit's monitor is broken";
     Err(Stop::bench(text).because(cause.to_owned()))
 }

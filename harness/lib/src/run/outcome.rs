@@ -112,7 +112,7 @@ pub(super) fn workarounds(run: &Run) -> Vec<String> {
         (ActionKind::Retry, "a retry"),
         (
             ActionKind::Reconnect,
-            "a new connection, since the device had closed the last",
+            "a new connection, because the device had closed the previous one",
         ),
         (ActionKind::Stray, "stray bytes that were skipped"),
     ];

@@ -39,7 +39,7 @@ pub(super) async fn ask(
         // 5 and 6 ask for patience, and a gateway's codes do not come from the device.
         (Err(Refusal::Anyhow), Some(protocol::Refusal::ByDevice(1..=4 | 7..))) => Ok(()),
         (Err(Refusal::Anyhow), _) => Err(Stop::device(format!(
-            "{}: this exception is no refusal",
+            "{}: this exception code does not mean that the device refused the request",
             target.name
         ))
         .with("actual", abridged(&cx.progress.reply))),
@@ -60,7 +60,7 @@ pub(super) async fn fetch(
         .registers(link, &request, &cx.progress.reply)
         .ok_or_else(|| {
             Stop::device(format!(
-                "{}: the reply has bits that no value accounts for",
+                "{}: the reply has bits that belong to no value",
                 target.name
             ))
             .with("request", abridged(&request))
@@ -98,7 +98,8 @@ pub(super) async fn read(cx: &mut Context<'_, '_>, step: &Read) -> Result<(), St
             let is_narrow = matches!(wanted, Wanted::Within(_)) && *limits != Limits::Any;
             if is_narrow && point.is_blurred(&registers) {
                 let cause = "with its `scale` and `offset` this reading has more than 15 digits, \
-                    so it cannot be told from the next; take those keys off, and give limits in counts";
+                    so it cannot be compared exactly; remove those keys, and give limits in \
+                    counts";
                 return Err(unbuilt(target, cause.to_owned()));
             }
             let nearest = nearest_float(cx, target, limits);

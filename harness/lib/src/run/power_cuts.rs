@@ -129,7 +129,7 @@ pub(super) async fn power_cuts(cx: &mut Context<'_, '_>, cuts: &PowerCuts) -> Re
     if stored == 0 || stored == cuts.times {
         return Err(Stop::new(
             Blame::Case,
-            format!("{tally}, so none is known to have met the write"),
+            format!("{tally}, so it is not known whether any cut happened during the write"),
         ));
     }
     cx.progress.record.reason = Some(tally);

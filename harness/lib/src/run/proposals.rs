@@ -1,7 +1,7 @@
 //! Offers new and changed snapshots for review.
 
 use std::collections::BTreeSet;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use crate::link::Transcript;
@@ -16,6 +16,14 @@ pub(super) struct Proposals {
     wanted: bool,
     /// The snapshots for which it has proposed a replacement.
     made: Arc<Mutex<BTreeSet<PathBuf>>>,
+}
+
+/// The command that finds a case file's new snapshots.
+fn review(file: &str) -> String {
+    match Path::new(file).starts_with("cases") {
+        true => "hil review".to_owned(),
+        false => crate::system::command_line(["hil", "review", "--cases", file]),
+    }
 }
 
 impl Proposals {
@@ -60,7 +68,10 @@ impl Proposals {
         match snapshot.propose(&case.location.file, body) {
             Ok(()) => stop.with(
                 "review",
-                "`hil review` shows the new snapshot; check it against the manual",
+                format!(
+                    "`{}` shows the new snapshot; check it against the manual",
+                    review(&case.location.file)
+                ),
             ),
             Err(error) => stop.with(
                 "review",

@@ -52,7 +52,7 @@ async fn unless<T>(interrupt: impl Future, work: impl Future<Output = T>) -> Res
         |cx| match catch_unwind(AssertUnwindSafe(|| work.as_mut().poll(cx))) {
             Ok(poll) => poll.map(Ok),
             Err(_) => Poll::Ready(Err(Stop::bench(
-                "hil panicked; its standard error says where",
+                "hil panicked (an internal error); see its standard error output",
             ))),
         },
     );
@@ -329,7 +329,7 @@ impl<'a, 'o> Runner<'a, 'o> {
             .notes
             .extend(setup.and_then(|setup| setup.vanished_scales()));
         if let Err(stop) = self.device.restore().await {
-            let text = format!("the unit may not have its own settings back: {stop}");
+            let text = format!("the unit's original settings may not be restored: {stop}");
             self.record.notes.push(text);
         }
         self.blame_late_bytes();

@@ -19,11 +19,11 @@ use crate::text::units::Time;
 /// The least silence that is tried, to see whether `quiet` is too short.
 const LONG_QUIET: Duration = Duration::from_secs(2);
 const GATEWAY_SPOKE: &str =
-    "the reply is a gateway's, which says that the device did not answer it";
+    "the reply came from a gateway, and says that the device did not answer";
 
 fn shows_nothing(mut stop: Stop, what: &str) -> Stop {
     if stop.blame == Blame::Device {
-        stop.message += &format!(", so {what} shows nothing");
+        stop.message += &format!(", so {what} proves nothing");
     }
     stop
 }
@@ -125,7 +125,7 @@ async fn refuse_short_quiet(link: &mut Link<'_>) -> Result<(), Stop> {
     let (time, quiet) = (Time(time), Time(quiet));
     let how = link.spec.server().map_or("", |_| " over the network");
     let text = format!(
-        "{name}: the device takes {time} to answer{how}, so a silence of {quiet} shows nothing"
+        "{name}: the device takes {time} to answer{how}, so a silence of {quiet} proves nothing"
     );
     let cause = "the link's `quiet` is too short: raise it in the profile";
     Err(Stop::new(Blame::Case, text).because(cause.to_owned()))

@@ -38,7 +38,7 @@ impl Tries {
             // No delay explains a unit that cannot be set up, or that reboots.
             let is_close = stop.blame == Blame::Device || stop.shows(Symptom::Undecided);
             let may = is_close && progress.line != 0 && !progress.surprised;
-            (may && self.failed < case.tries).then_some("it is timed closely")?
+            (may && self.failed < case.tries).then_some("it has tight timing")?
         };
         Some(format!(
             "the case was run again, since {why}: {}",

@@ -33,7 +33,8 @@ impl Job<'_> {
             wear if is_free || wear.percent() <= MOST_PERCENT => Ok(()),
             wear => Err(format!(
                 "this run would wear the unit's storage by {wear}, and the limit is \
-                 {MOST_PERCENT} %; run less, or list `wear` under the bench's `allow`"
+                 {MOST_PERCENT} %; run fewer cases or rounds, or list `wear` under the bench's \
+                 `allow`"
             )),
         }
     }

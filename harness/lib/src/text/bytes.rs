@@ -81,7 +81,7 @@ impl FromStr for Pattern {
             let bare = word.strip_prefix("0x").or_else(|| word.strip_prefix("0X"));
             let digits = bare.unwrap_or(word);
             if let Some(stray) = digits.chars().find(|c| !c.is_ascii_hexdigit() && *c != '?') {
-                return Err(format!("`{word}` is not hex: `{stray}` is no hex digit"));
+                return Err(format!("`{word}` is not hex: `{stray}` is not a hex digit"));
             }
             if digits.is_empty() || digits.len() % 2 == 1 {
                 return Err(format!(

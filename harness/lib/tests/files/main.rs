@@ -54,7 +54,7 @@ fn hex_is_read_however_it_is_spelled(#[case] text: &str) {
 
 #[rstest]
 #[case("0A 1", "two hex digits")]
-#[case("0A O1", "`O` is no hex digit")]
+#[case("0A O1", "`O` is not a hex digit")]
 #[case("0?", "half a byte")]
 #[case("??", "not sent")]
 #[case("00*65537", "repeats bytes")]

@@ -41,12 +41,12 @@ fn meaning(verdict: Verdict) -> &'static str {
     match verdict {
         Verdict::Pass | Verdict::KnownDeviation => "Every case that ran came out as expected.",
         Verdict::Marginal => {
-            "Within limits, but some readings by less than the stimulus is uncertain."
+            "All readings are within limits, but some are closer to a limit than the source's uncertainty."
         }
         Verdict::Fail => "The device is at fault.",
         Verdict::Skipped => "No case ran. This run gives no verdict on the device.",
         Verdict::Error => {
-            "The bench, a file or the call is at fault. This run gives no verdict on the device."
+            "The bench, a file or the command line is at fault. This run gives no verdict on the device."
         }
     }
 }

@@ -17,7 +17,7 @@ use super::pattern;
 const SWAPPED: &str = "this dump shows words, which hides the order of their bytes; \
     make it with `hexdump -C`, `xxd` or `od -tx1`";
 const UNCLEAR: &str = "cannot tell where the dump's bytes end and its text begins";
-const GAP: &str = "this offset does not follow from the bytes above; is a line missing?";
+const GAP: &str = "this offset does not match the number of bytes above; is a line missing?";
 
 /// The rows that have been read so far.
 #[derive(Default)]

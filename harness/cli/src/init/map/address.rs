@@ -133,8 +133,8 @@ pub fn titled_hex(rows: &[Row], notes: &mut Notes) -> bool {
     let is_hex = is_hex && !is_decimal;
     if let Some(line) = line {
         notes.doubt(line, match is_hex {
-            true => "by this text, addresses of up to four digits were taken as hex",
-            false => "this text speaks of hex, and was not applied; if the addresses are hex, put `(hex)` in their heading",
+            true => "because of this text, addresses of up to four digits were taken as hex",
+            false => "this text mentions hex, but was ignored; if the addresses are hex, put `(hex)` in their heading",
         });
     }
     is_hex
@@ -205,7 +205,7 @@ fn column(
         _ if hints.literal || !telling => (written, false),
         // A few slips are reported row by row, and do not change how all the others are read.
         Some(row) if 4 * prefixed < 3 * count => {
-            notes.doubt(row.line, "some addresses look like 40001 and this one does not, so no first digit was taken for a table");
+            notes.doubt(row.line, "some addresses look like 40001 and this one does not, so the first digit was not used to choose a register table");
             (written, false)
         }
         _ => (all, true),

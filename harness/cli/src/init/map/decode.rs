@@ -34,7 +34,7 @@ pub fn decode(bytes: &[u8], label: Option<&str>, notes: &mut Notes) -> Result<St
                 .split(|byte| *byte == b'\n')
                 .count();
             notes.doubt(line, format!(
-                "the encoding is not UTF-8, and was taken for {name}; if names or units look wrong, give --encoding"
+                "the encoding is not UTF-8, and was read as {name}; if names or units look wrong, give --encoding"
             ));
             text
         }

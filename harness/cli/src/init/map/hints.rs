@@ -4,24 +4,24 @@ use super::words::{self, Table};
 
 /// What a table may leave open.
 #[derive(Debug, Default, clap::Args)]
-#[command(next_help_heading = "What the table leaves open")]
+#[command(next_help_heading = "How to read the register table")]
 pub struct Hints {
-    /// The number that the table gives to the first address
+    /// Whether the table counts addresses from 0 or from 1
     #[arg(long, requires = "map", value_name = "0|1", value_parser = clap::value_parser!(u8).range(0..=1))]
     pub base: Option<u8>,
-    /// Numbers such as 40001 go on the wire as they are
+    /// Send addresses such as 40001 exactly as they are written
     #[arg(long, requires = "map")]
     pub literal: bool,
-    /// The table of the rows that name none
+    /// The Modbus table for rows that do not name one
     #[arg(long, requires = "map")]
     pub table: Option<Table>,
-    /// The bytes of a 32-bit value on the wire, with A the most significant
+    /// The byte order of a 32-bit value on the wire. A is the most significant byte
     #[arg(long, requires = "map", ignore_case = true, value_parser = ["ABCD", "CDAB", "BADC", "DCBA"])]
     pub order: Option<String>,
-    /// The scale column divides the register
+    /// Divide the register by the scale column, instead of multiplying
     #[arg(long, requires = "map")]
     pub divide: bool,
-    /// Ranges are in counts, before the scale
+    /// The ranges are raw register values, before scaling
     #[arg(long, requires = "map")]
     pub raw_ranges: bool,
     /// The file's encoding, such as cp949

@@ -152,7 +152,7 @@ impl Map {
                 .any(|cell| !cell.is_empty());
             let is_more_text = cell.is_none() && columns.get(row, Role::Type).is_none();
             let cause = match place {
-                _ if row.is_unclear => "its cells cannot be told apart; put `;` or tabs between the columns".to_owned(),
+                _ if row.is_unclear => "it cannot be split into cells; put `;` or tabs between the columns".to_owned(),
                 _ if overflows => "it has more cells than the header; put quotes around a cell that holds the separator".to_owned(),
                 None if is_more_text => continue,
                 None => format!("`{:.40}` is not an address like the others", cell.unwrap_or_default()),

@@ -142,7 +142,7 @@ impl<'a> Reader<'a> {
             let name = table.name();
             notes.doubt(
                 row.line,
-                format!("by the heading above it, this is in the table `{name}`"),
+                format!("according to the heading above it, this is in the table `{name}`"),
             );
         }
         if let Some(table) = stated.or(section).or(self.hints.table) {
@@ -155,7 +155,7 @@ impl<'a> Reader<'a> {
             _ => Table::Coil,
         };
         let name = table.name();
-        notes.doubt(row.line, format!("nothing says which table this is in, so it was taken for `{name}`; if it is another, give --table"));
+        notes.doubt(row.line, format!("nothing says which table this is in, so `{name}` was assumed; if that is wrong, give --table"));
         Ok(table)
     }
 
@@ -189,7 +189,7 @@ impl<'a> Reader<'a> {
         let kind = self.read(row, Role::Type, words::kind)?.unwrap_or_else(|| {
             notes.doubt(
                 row.line,
-                "no type is given, so it was taken for an unsigned integer",
+                "no type is given, so an unsigned integer was assumed",
             );
             Kind::Unsigned(None)
         });
@@ -199,7 +199,7 @@ impl<'a> Reader<'a> {
                 if stated.is_none() && size.is_some() {
                     notes.doubt(
                         row.line,
-                        "a text's length was taken to count characters, two in a register",
+                        "a text's length was read as a number of characters, two per register",
                     );
                 }
                 let size = size.filter(|size| (1..=123).contains(size));
@@ -268,7 +268,7 @@ impl<'a> Reader<'a> {
         let unread = types::unread(type_cell.unwrap_or_default(), size).join(" ");
         if let Some(cell) = type_cell.filter(|_| !unread.is_empty()) {
             notes.doubt(row.line, format!(
-                "`{unread:.40}` in the type `{cell:.40}` was not understood, so it was taken for a plain {kind}; check `type` and `order`"
+                "`{unread:.40}` in the type `{cell:.40}` was not understood, so a plain {kind} was assumed; check `type` and `order`"
             ));
         }
         let in_type = type_cell.and_then(words::order);
@@ -277,7 +277,7 @@ impl<'a> Reader<'a> {
             .or(in_type)
             .or(self.hints.order());
         if is_number && size > 1 && order.is_none() {
-            notes.doubt(row.line, "the word order is not given, so it was taken for ABCD, the high word first; if it is another, give --order");
+            notes.doubt(row.line, "the word order is not given, so ABCD (high word first) was assumed; if that is wrong, give --order");
         }
         let functions = columns
             .get(row, Role::Table)

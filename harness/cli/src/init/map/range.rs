@@ -29,7 +29,7 @@ impl Reader<'_> {
             // Exports put this where there is no range.
             Ok(Some(range)) if range.ends == [0.0; 2] => return None,
             Ok(Some(range)) if range.ends[0] <= range.ends[1] => return Some(range),
-            Ok(_) => "the range is not two rising numbers".to_owned(),
+            Ok(_) => "the range is not two numbers from low to high".to_owned(),
             Err(cause) => cause,
         };
         notes.doubt(row.line, format!("{cause}, so the point has no range"));
@@ -69,7 +69,7 @@ impl Reader<'_> {
             && words::is_usual_unit(given[0])
         {
             let text = format!(
-                "only the range has the unit `{}`, so the point was taken to be in it",
+                "only the range has the unit `{}`, so the point was given that unit",
                 given[0]
             );
             notes.doubt(line, text);
@@ -126,7 +126,7 @@ impl Point {
         } else if self.lacks_sign && self.holds(other, ends) {
             self.kind = format!("{other}{bits}");
             format!(
-                "the type was taken for {}, since the range is {low}..{high}",
+                "the type was assumed to be {}, because the range is {low}..{high}",
                 self.kind
             )
         } else {

@@ -14,7 +14,7 @@ impl Reader<'_> {
             Some(power) if self.has_exponents => {
                 notes.doubt(
                     row.line,
-                    format!("`{heading}` has negative numbers, so it was taken for a power of ten"),
+                    format!("`{heading}` has negative numbers, so it was read as a power of ten"),
                 );
                 Some(10_f64.powf(power))
             }

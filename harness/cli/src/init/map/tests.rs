@@ -109,7 +109,7 @@ fn each_encoding_gives_the_same_points() {
 )]
 #[case(
     "Input registers\nAddress,Name\n0,A\ncoil temperature\n1,B",
-    "t:3 and 1 more: by the heading",
+    "t:3 and 1 more: according to the heading",
     "b: { table: input"
 )]
 #[case("Address,Scale\n0,-3", "power of ten", "scale: 0.001")]
@@ -216,8 +216,8 @@ fn what_is_no_table_is_refused(#[case] text: &str, #[case] words: &str) {
 #[case("u16,,W,1-10k", "unit: W", "`k` in the range")]
 #[case("u16,,W,0-10 A", "unit: W", "`A` in the range")]
 #[case("u16,,,0-100 %", "range: 0..100", "only the range has the unit")]
-#[case("Integer,,,0-65535", "u16, range: 0..65535", "taken for u16")]
-#[case(",,,-40..125", "i16, range: -40..125", "taken for i16")]
+#[case("Integer,,,0-65535", "u16, range: 0..65535", "assumed to be u16")]
+#[case(",,,-40..125", "i16, range: -40..125", "assumed to be i16")]
 #[case("int16,,,0-65535", "type: i16", "i16 cannot hold")]
 #[case("u16,0.1,,0-65535", "scale: 0.1", "u16 cannot hold")]
 #[case("u64,,,0-18446744073709551615", "type: u64", "more than 15 digits")]

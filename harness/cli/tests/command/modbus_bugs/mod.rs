@@ -222,7 +222,7 @@ fn a_sound_server_passes_every_case(#[values("tcp", "rtu", "ascii")] link: &str)
     "ascii",
     NOTHING,
     "::another-device",
-    "no proper answer"
+    "no valid reply"
 )]
 #[case(
     Bug::BadChecksumOnExceptions,
@@ -248,7 +248,7 @@ fn a_sound_server_passes_every_case(#[values("tcp", "rtu", "ascii")] link: &str)
     "expected silence"
 )]
 #[case(Bug::FramesByLine, "ascii", NOTHING, "a-request-after", "no reply")]
-#[case(Bug::FramesByLine, "ascii", NOTHING, "no-end", "no proper answer")]
+#[case(Bug::FramesByLine, "ascii", NOTHING, "no-end", "no valid reply")]
 #[case(Bug::Impatient, "ascii", NOTHING, "waits-through", "no reply")]
 #[case(Bug::NeverGivesUp, "ascii", NOTHING, "gives-up", "expected silence")]
 fn a_bug_fails_its_cases(

@@ -71,7 +71,7 @@ fn a_lost_connection_is_the_benchs_fault(
 #[case::slow("within: 200 ms", 2500, sound, Fail, "and the limit is 200 ms")]
 #[case::seems_slow("within: 1 s", 0, stalls, Error, "the reply took between")]
 #[case::patient("not-before: 200 ms", 2500, sound, Pass, "")]
-#[case::early("not-before: 1 s", 0, sound, Fail, "is not due before 1000 ms")]
+#[case::early("not-before: 1 s", 0, sound, Fail, "must not begin before 1000 ms")]
 #[case::seems_patient("not-before: 1 s", 0, stalls, Error, "the reply's start took between")]
 #[case::too_narrow("not-before: 900 ms, within: 1 s", 0, sound, Skipped, "")]
 #[case::too_fine_a_gap("split: { at: [4], gap: 10 ms }", 0, sound, Skipped, "")]

@@ -27,7 +27,7 @@ fn the_modules_suite_passes_through_ser2net() {
 
     let cases = &run.exits(0).report().cases;
     let is_hidden = |case: &&hil_report::Case| {
-        case.verdict == Skipped && case.reason.as_ref().unwrap().contains("network hides")
+        case.verdict == Skipped && case.reason.as_ref().unwrap().contains("such exact timing")
     };
     let hidden: Vec<_> = cases.iter().filter(is_hidden).collect();
     let passed = cases.iter().filter(|case| case.verdict == Pass).count();

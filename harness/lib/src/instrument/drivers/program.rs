@@ -111,7 +111,7 @@ impl Meter for Script {
         let answer = self.ask(&request, wiring).await?;
         reading(&answer, self.unit, None).map_err(|why| {
             Fault::new(format!(
-                "{} answered `{request}` with `{answer}`, which is no reading",
+                "{} answered `{request}` with `{answer}`, which is not a reading",
                 self.what
             ))
             .because(why)

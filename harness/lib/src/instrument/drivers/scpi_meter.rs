@@ -80,7 +80,7 @@ impl Meter for Multimeter {
         read.map_err(|why| {
             instrument
                 .fault(format!(
-                    "answered `{sent}` with `{answer}`, which is no reading"
+                    "answered `{sent}` with `{answer}`, which is not a reading"
                 ))
                 .because(why)
         })

@@ -77,6 +77,10 @@ impl Client {
             runtime.block_on(self.call(command))
         };
         let called = std::thread::scope(|scope| scope.spawn(call).join());
-        called.unwrap_or_else(|_| Err(Stop::bench("hil panicked; its standard error says where")))
+        called.unwrap_or_else(|_| {
+            Err(Stop::bench(
+                "hil panicked (an internal error); see its standard error output",
+            ))
+        })
     }
 }

@@ -48,7 +48,7 @@ pub(crate) struct Rig<'a> {
 }
 
 fn drifted(what: &str) -> Stop {
-    Stop::bench(format!("{what} is not where it was set"))
+    Stop::bench(format!("{what} has changed since it was set"))
         .because("it lost power, or something else drives it".to_owned())
 }
 

@@ -143,7 +143,7 @@ impl Trace<'_> {
             let limit = limit + rounding + DEVIATIONS * noise;
             let measurement = self.measurement(name, value(sum), [-limit, limit], guard);
             let cause = match value(sum).abs() <= limit + guard {
-                true => format!("{cause}; or the source, which is uncertain enough to explain it"),
+                true => format!("{cause}; the source's uncertainty could also explain it"),
                 false => cause.to_owned(),
             };
             figures.push(Figure {
@@ -184,7 +184,7 @@ impl Trace<'_> {
             });
             if let Some(sum) = largest(residuals) {
                 let (limit, guard) = (limits.non_linearity, uncertain(&sum));
-                let cause = "a bow, or a bad segment of the converter";
+                let cause = "a curved response (bow), or a bad segment of the converter";
                 add("non-linearity", limit, &sum, guard, at(&sum), cause);
             }
         }

@@ -55,11 +55,11 @@ impl Trace<'_> {
             seen: format!("in {count} readings at {} {}", first.level, self.lane.unit),
             cause: match found > one_count / 100.0 {
                 true => format!(
-                    "a reading is like the mean of about {like} samples, where {samples} are due; \
-                     or the bench's `noise` is wrong"
+                    "the noise suggests a mean of about {like} samples per reading, but \
+                     {samples} are expected; or the bench's `noise` is wrong"
                 ),
                 false => {
-                    "the reading stands still: a dead band, or rounding before the scale".into()
+                    "the reading does not vary: a dead band, or rounding before the scale".into()
                 }
             },
         })

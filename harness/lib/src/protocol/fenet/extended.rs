@@ -177,7 +177,8 @@ fn data(
     }
     // The judge applies ranges to registers alone, and a reply does not show where its words lie.
     let exact: Option<Vec<u16>> = values.iter().copied().collect();
-    let exact = exact.ok_or("these values are exact; use `data` and `??` to leave bytes open")?;
+    let exact = exact
+        .ok_or("these values are exact; use `data` and `??` for bytes that may have any value")?;
     let mut values = exact.into_iter();
     for extent in extents {
         match extent {

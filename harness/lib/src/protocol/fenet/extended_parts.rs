@@ -32,7 +32,7 @@ pub(super) fn parts(cursor: &mut Cursor<'_>, instruction: &[u8], side: Side) -> 
     });
     let asks = matches!(command, READ | WRITE);
     cursor.require(asks == (side == Side::Request), || {
-        "it belongs to the other side".to_owned()
+        "this command is for the opposite direction".to_owned()
     });
     match asks {
         true => request(cursor, command == WRITE),

@@ -206,7 +206,9 @@ impl Bench {
                 .as_ref()
                 .is_some_and(|a| a.mode_setting.as_ref() == Some(name))
             {
-                return name.at.refuse("each case picks the mode; a bench cannot");
+                return name
+                    .at
+                    .refuse("a bench file cannot set the mode; each case sets it");
             }
         }
         Ok(())

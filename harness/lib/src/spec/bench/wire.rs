@@ -175,7 +175,7 @@ impl WireSpec {
         }
         let most = Self::MAX_STRAY_BYTES;
         if let Some(count) = self.stray_bytes.filter(|count| count.value > most) {
-            let cause = format!("at most {most} bytes are stray; more could be a whole frame");
+            let cause = format!("`stray-bytes` is at most {most}; more could be a whole frame");
             return count.at.refuse(cause);
         }
         if self.reconnect && self.is_serial() {

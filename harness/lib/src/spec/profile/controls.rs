@@ -130,7 +130,8 @@ impl Profile {
             let links = self.links.values();
             let mut latched = links.flat_map(|link| link.select.keys().chain(link.dialled()));
             if matches!(name.as_str(), POWER | RESET) || latched.any(|switch| switch == name) {
-                let cause = format!("`{name}` takes a restart, so it cannot be live");
+                let cause =
+                    format!("`{name}` involves a restart, so it cannot be listed under `live`");
                 return name.at.refuse(cause);
             }
         }

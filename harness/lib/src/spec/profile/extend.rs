@@ -19,7 +19,7 @@ impl Profile {
         let base = find(&name).map_err(|cause| blame(name.at.mistake(cause)))?;
         let mut inherited = yaml::parse(&base.text).map_err(|mistake| base.blame(mistake))?;
         if inherited.get("extends").is_some() {
-            let cause = format!("`{name}` extends a profile itself, so none can extend it");
+            let cause = format!("`{name}` extends another profile, so it cannot be extended");
             return Err(blame(name.at.mistake(cause)));
         }
         let base = Self::read(&inherited, base, None)?;

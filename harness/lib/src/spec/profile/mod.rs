@@ -213,7 +213,7 @@ impl LinkProfile {
 impl Profile {
     /// Reads and checks a profile that extends no other.
     pub fn load(source: FileText) -> Result<Self, FileError> {
-        Self::load_with(source, |name| Err(format!("`{name}` is not at hand")))
+        Self::load_with(source, |name| Err(format!("`{name}` is not available")))
     }
 
     fn read(root: &Node, source: FileText, base: Option<Self>) -> Result<Self, FileError> {

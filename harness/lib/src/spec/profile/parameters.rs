@@ -122,7 +122,7 @@ impl Parameters {
             (Parameter::Range(_, last), "last") => Ok(*last),
             (Parameter::Range(first, last), "count") => Ok(last - first + 1),
             (other, _) => Err(Unknown::Wrong(format!(
-                "`{word}` is no number: `{name}` is {}, and only a range has `.first`, `.last` and `.count`",
+                "`{word}` is not a number: `{name}` is {}, and only a range has `.first`, `.last` and `.count`",
                 other.kind()
             ))),
         }
@@ -150,7 +150,7 @@ impl Parameters {
         Ok(match self.get(name)? {
             Parameter::List(all) => all.contains(&number),
             Parameter::Range(first, last) => (*first..=*last).contains(&number),
-            _ => return Err(Unknown::Wrong(format!("`{name}` is no list or range"))),
+            _ => return Err(Unknown::Wrong(format!("`{name}` is not a list or a range"))),
         })
     }
 

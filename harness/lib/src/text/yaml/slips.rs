@@ -41,7 +41,7 @@ pub(super) fn plain(text: &str, at: Pos) -> Result<String, Mistake> {
         ));
     }
     if text.starts_with(['“', '”', '‘', '’']) {
-        return at.refuse("YAML does not take curly quotes for quotes; use straight ones");
+        return at.refuse("YAML does not treat curly quotes as quotes; use straight ones");
     }
     let after = |mark| {
         text.split(mark)
@@ -89,7 +89,7 @@ pub(super) fn check_map(entries: &[(Node, Node)]) -> Result<(), Mistake> {
             let no_word = text.starts_with(|c: char| c.is_ascii_digit()) || text.contains(' ');
             if no_word && matches!(value.value, Value::Empty) {
                 return key.at.refuse(format!(
-                    "`{text}` stands alone, since a comma parts the entries in `{{ }}`; put text that has a comma in quotes"
+                    "`{text}` has no value, because a comma separates the entries in `{{ }}`; put text that has a comma in quotes"
                 ));
             }
         }

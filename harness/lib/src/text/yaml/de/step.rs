@@ -55,7 +55,7 @@ impl Reader<'_> {
                 known.sort_unstable();
                 known.dedup();
                 known.retain(|known| *known != name);
-                let unused = || format!("`{name:.80}` means nothing beside `{kind}`");
+                let unused = || format!("`{name:.80}` cannot be used with `{kind}`");
                 let cause = near("key", name, &known).unwrap_or_else(unused);
                 return key.at.refuse(cause);
             }
