@@ -141,6 +141,16 @@ async fn explore(args: &Args, console: &mut Console) -> Result<Run> {
             bench: &bench,
             options: &options,
         };
+        let is_worn = |run: &mut Run| {
+            let writes = run.wear.map_or(0, |wear| wear.writes);
+            job.admit_wear_after(writes, 1).is_err()
+        };
+        if let Some(mut run) = whole.take_if(is_worn) {
+            let why = "the walks stopped at the limit of storage wear; to continue, list `wear` under the bench's `allow`";
+            run.notes.push(why.to_owned());
+            number -= 1;
+            break run;
+        }
         let mut one = job.run(&mut progress, interrupt.as_mut()).await;
         let verdict = one.cases.first().map(|case| case.verdict);
         if verdict == Some(Verdict::Pass) && number > KEPT_WHOLE {
@@ -162,20 +172,13 @@ async fn explore(args: &Args, console: &mut Console) -> Result<Run> {
             let failed = (&explorer, &walk, &words[..]);
             cut_down(failed, job, run, progress.console, interrupt.as_mut()).await;
         }
-        let is_worn = run
-            .wear
-            .is_some_and(|wear| job.admit_so_much(wear).is_err());
-        if is_worn && is_clean {
-            let why = "the walks stopped at the limit of storage wear; to continue, list `wear` under the bench's `allow`";
-            run.notes.push(why.to_owned());
-        }
         // The unit is flashed once.
         bench.flash = None;
         let is_done = match args.walks {
             Some(walks) => number >= walks,
             None => number >= MAX_WALKS || began.elapsed() >= args.time.0,
         };
-        if let Some(run) = whole.take_if(|_| is_done || is_worn || !is_clean) {
+        if let Some(run) = whole.take_if(|_| is_done || !is_clean) {
             break run;
         }
     };

@@ -27,6 +27,8 @@ struct Shrinker<'r, 'a, I> {
     explorer: &'r Explorer<'a>,
     job: Job<'r>,
     interrupt: Pin<&'r mut I>,
+    /// The walk that failed, and how.
+    whole: &'r Walk,
     first: &'r Case,
     name: String,
     /// The shortest walk that has failed alone, and how.
@@ -42,11 +44,14 @@ struct Shrinker<'r, 'a, I> {
 
 impl<I: Future<Output = ()>> Shrinker<'_, '_, I> {
     fn may_go_on(&self) -> bool {
-        let mut wear = self.run.wear.or(self.worn);
-        if let Some((wear, before)) = wear.as_mut().zip(self.run.wear.and(self.worn)) {
-            wear.writes += before.writes;
-        }
-        let may_write = wear.is_none_or(|wear| self.job.admit_so_much(wear).is_ok());
+        let so_far = self.run.wear.iter().chain(&self.worn).map(|it| it.writes);
+        // Room for one more try, and for the last, which shows that the result fails again.
+        let next = self.best.as_ref().map_or(self.whole, |best| &best.0);
+        let job = Job {
+            cases: &[&next.case],
+            ..self.job
+        };
+        let may_write = job.admit_wear_after(so_far.sum(), 2).is_ok();
         let has_time = self.tries < MAX_TRIES && Instant::now() < self.deadline;
         self.run.errors.is_empty() && may_write && has_time
     }
@@ -222,6 +227,7 @@ impl Explorer<'_> {
                 ..job
             },
             interrupt,
+            whole: walk,
             first: failure,
             name: format!("{}-short", walk.name),
             best: None,
@@ -256,7 +262,8 @@ impl Explorer<'_> {
             ),
             None if tries == 0 => format!("{id} was not cut down, to spare the unit's storage"),
             None => format!(
-                "{id} does not fail each time that it runs alone ({tries} tries), so it was not cut down"
+                "{id} does not fail each time that it runs alone ({tries} tries), so it was not cut down; \
+                 the fault is intermittent, or its first run has changed the device for good"
             ),
         });
         let is_bare = |(short, _): &(Walk, Case)| short.case.is_harmless();

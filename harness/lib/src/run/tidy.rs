@@ -1,6 +1,7 @@
 //! What follows a case however it has ended: its points get their values back, and then its `finally` steps run.
 //!
 //! Each point is read, written once if it differs or the device took another value, and read again.
+//! A write may change another point too, so all are then read again until none has to be written.
 
 use std::time::Duration;
 
@@ -69,20 +70,33 @@ pub(super) async fn tidy(
     if result.is_err() {
         clear_links(cx).await;
     }
-    for it in borrowed.iter().rev() {
-        cx.progress.line = it.line;
-        match put_back(cx, it).await {
-            Ok(fault) => faults.extend(fault.map(|stop| ("putting back", stop, it.line))),
-            Err(stop) => {
-                let (name, point) = (&it.target.name, &it.target.point);
-                let old = with_unit(point.value(&it.old), &point.unit);
-                errors.push(format!(
-                    "`{name}` was NOT put back after {}: set it to {old} by hand; {stop}",
-                    case.id
-                ));
-                faults.push(("putting back", stop, it.line));
-                clear_links(cx).await;
+    let mut left: Vec<_> = borrowed.into_iter().rev().collect();
+    // Each round leaves one more point as it was, unless two of them change each other.
+    for round in (0..=left.len()).rev() {
+        let (mut has_written, mut back) = (false, Vec::new());
+        for mut it in left {
+            cx.progress.line = it.line;
+            match put_back(cx, &it, round > 0, &mut has_written).await {
+                Ok(fault) => {
+                    faults.extend(fault.map(|stop| ("putting back", stop, it.line)));
+                    (it.pending, it.is_changed) = (false, false);
+                    back.push(it);
+                }
+                Err(stop) => {
+                    let (name, point) = (&it.target.name, &it.target.point);
+                    let old = with_unit(point.value(&it.old), &point.unit);
+                    errors.push(format!(
+                        "`{name}` was NOT put back after {}: set it to {old} by hand; {stop}",
+                        case.id
+                    ));
+                    faults.push(("putting back", stop, it.line));
+                    clear_links(cx).await;
+                }
             }
+        }
+        left = back;
+        if !has_written || left.len() + errors.len() < 2 {
+            break;
         }
     }
     if result.is_err() && !case.finally.is_empty() && !cx.device.is_powered() {
@@ -130,7 +144,12 @@ async fn clear_links(cx: &mut Context<'_, '_>) {
 }
 
 /// The error is for a point that may not have its value back. A fault on the way there is the `Some`.
-async fn put_back(cx: &mut Context<'_, '_>, it: &Borrowed) -> Result<Option<Stop>, Stop> {
+async fn put_back(
+    cx: &mut Context<'_, '_>,
+    it: &Borrowed,
+    may_write: bool,
+    has_written: &mut bool,
+) -> Result<Option<Stop>, Stop> {
     let (target, point) = (&it.target, &it.target.point);
     cx.device.clock.switch(Activity::SettingUp);
     if it.pending {
@@ -144,6 +163,11 @@ async fn put_back(cx: &mut Context<'_, '_>, it: &Borrowed) -> Result<Option<Stop
     if !it.is_changed && (is_old(&now) || !is_own_doing) {
         return Ok(fault);
     }
+    if !may_write {
+        let text = format!("{} changes when another point is put back", target.name);
+        return Err(Stop::device(text));
+    }
+    *has_written = true;
     let old = match point.is_partial() {
         true => point
             .with_number(point.number(&it.old), &now)

@@ -12,24 +12,24 @@ const MOST_PERCENT: f64 = 10.0;
 impl Job<'_> {
     /// Refuses to run the job this many times over, if that would cost a real unit's storage too much.
     pub fn admit_wear(self, rounds: u32) -> Result<(), String> {
+        self.admit_wear_after(0, rounds)
+    }
+
+    /// The same, in a run that has made `writes` already.
+    pub fn admit_wear_after(self, writes: u64, rounds: u32) -> Result<(), String> {
         let profile = &self.suite.profile;
         let Some(storage) = profile.storage else {
             return Ok(());
         };
         let cases: Vec<_> = self.runnable().collect();
-        let (mut before, mut writes) = (None, 0_u64);
+        let (mut before, mut planned) = (None, 0_u64);
         for index in order::sharing_state(&cases) {
-            writes = writes.saturating_add(cases[index].writes_after(before, profile));
+            planned = planned.saturating_add(cases[index].writes_after(before, profile));
             before = Some(cases[index]).filter(|_| !self.options.naive);
         }
-        let writes = writes.saturating_mul(rounds.into());
-        self.admit_so_much(Wear::new(writes, storage.rated_writes.get()))
-    }
-
-    /// Refuses this much wear in one run, if it is too much for the bench's unit.
-    pub fn admit_so_much(self, wear: Wear) -> Result<(), String> {
+        let writes = planned.saturating_mul(rounds.into()).saturating_add(writes);
         let is_free = self.bench.is_virtual || self.bench.allow.contains(&Hazard::Wear);
-        match wear {
+        match Wear::new(writes, storage.rated_writes.get()) {
             wear if is_free || wear.percent() <= MOST_PERCENT => Ok(()),
             wear => Err(format!(
                 "this run would wear the unit's storage by {wear}, and the limit is \

@@ -2,6 +2,7 @@
 
 use hil_report::Verdict::{Fail, Pass};
 use pretty_assertions::assert_eq;
+use rstest::rstest;
 
 use super::meter::{Bug, Meter, PROFILE_FILE};
 use super::suite::from_table;
@@ -105,4 +106,18 @@ fn the_tries_put_back_a_point_that_the_short_case_does_not_write() {
         .says("{ read: alarm-level, expect: valid, put-back: true }");
 
     assert!(meter.is_as_found());
+}
+
+#[rstest]
+#[case::walks(Bug::None, 0, "stopped at the limit of storage wear")]
+#[case::tries(Bug::SpillsIntoTwo, 1, "ct-ratio reads 77")]
+fn the_limit_of_wear_is_kept(#[case] bug: Bug, #[case] status: i32, #[case] words: &str) {
+    let (project, meter) = (from_table(), Meter::start(bug));
+    meter.connect(&project);
+    let profile = project.read(PROFILE_FILE) + "storage: { rated-writes: 700 }\n";
+    project.write(PROFILE_FILE, &profile);
+
+    explore(&project, "50").exits(status).says(words);
+
+    assert!((1..=70).contains(&meter.writes().len()));
 }

@@ -50,6 +50,10 @@ pub enum Bug {
     SpillsIntoTwo,
     /// It takes a ratio above 32767 for a negative number, which is below its limit.
     ComparesSigned,
+    /// A write to the ratio switches the relay on.
+    RatioSetsRelay,
+    /// The same, and a write to the relay sets the ratio.
+    EachSetsTheOther,
 }
 
 pub struct State {
@@ -166,6 +170,11 @@ impl State {
         if bug == Bug::SpillsAfterARefusal && follows_a_refusal && (address, refusal) == (1, None) {
             self.values.insert((3, 0), 77);
         }
+        match (bug, pdu[0]) {
+            (Bug::RatioSetsRelay | Bug::EachSetsTheOther, 6) => self.values.insert((1, 0), 1),
+            (Bug::EachSetsTheOther, 5) => self.values.insert((3, 0), 77),
+            _ => None,
+        };
         if bug == Bug::SpillsIntoTwo && address == 0 && refusal.is_some() {
             self.values.extend([((3, 0), 77), ((3, 1), 0x4200)]);
         }

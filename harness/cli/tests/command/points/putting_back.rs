@@ -186,3 +186,21 @@ fn a_line_records_points_and_ships_only_what_its_last_case_writes() {
         "{rows}"
     );
 }
+
+#[rstest]
+#[case(Bug::RatioSetsRelay, 0, "PASS")]
+#[case(Bug::EachSetsTheOther, 2, "changes when another point is put back")]
+fn a_point_that_putting_another_back_changes_is_not_left_so_in_silence(
+    #[case] bug: Bug,
+    #[case] status: i32,
+    #[case] words: &str,
+) {
+    // The relay goes back first, and the ratio after it.
+    let steps = "{ read: ratio, expect: 5, put-back: true }, { write: { relay: on } }, { write: { ratio: 80 } }";
+    let cases = format!("  - {{ name: c, steps: [{steps}] }}");
+    let (meter, project) = Meter::with_cases(bug, &cases);
+
+    project.run(&[]).exits(status).says(words);
+
+    assert_eq!(meter.is_as_found(), status == 0);
+}
