@@ -127,7 +127,7 @@ controls: {{ mode1: {{ command: {{ on: [sh, -c, '{script}'], off: [sh, -c, ':'] 
 
     let run = project.run(&BOTH);
 
-    run.exits(2).says("jammed").says("the work of b ended at");
+    run.exits(2).says("jammed").says("the run on b ended at");
     assert_eq!(
         results(run.report()),
         [("a", Pass), ("a", Pass), ("a", Pass), ("b", Error)]

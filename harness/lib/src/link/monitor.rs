@@ -133,8 +133,13 @@ impl<'a> Monitor<'a> {
     pub fn clear(&mut self) -> Result<(), Stop> {
         self.take_in()?;
         self.screen.clear();
-        self.screen.lines.clear();
+        self.forget_lines();
         Ok(())
+    }
+
+    fn forget_lines(&mut self) {
+        self.screen.lines.clear();
+        self.wire.was_away = false;
     }
 
     /// Says whether the device is restarting. Until it has, its port may go and come back.
@@ -146,6 +151,7 @@ impl<'a> Monitor<'a> {
     pub fn forget(&mut self) -> Result<(), Stop> {
         let drained = self.wire.drain();
         self.wire.buffer.clear();
+        self.wire.was_away = false;
         (self.screen, self.ordered) = (Screen::new(self.dialect), State::Unknown);
         self.starting = !self.dialect.has_status();
         drained.or_else(Stop::only_bench)
@@ -194,14 +200,14 @@ impl<'a> Monitor<'a> {
         if found.await? {
             return Ok(());
         }
-        Err(
+        Err(self.wire.unheard(
             Stop::device(format!("monitor: no line matched within {}", Time(wait)))
                 .with("expected", format!("a line that matches `{}`", pattern.0))
                 .with(
                     "last line",
                     last.map_or("none".to_owned(), |line| self.wire.show(&line)),
                 ),
-        )
+        ))
     }
 
     /// The likely cause of a missing prompt, if the output ends in readable text that waits on its line.
@@ -249,7 +255,7 @@ impl<'a> Monitor<'a> {
         self.screen.clear();
         // What it printed as it booted is for the step after the restart to `await`.
         if !self.wire.may_vanish {
-            self.screen.lines.clear();
+            self.forget_lines();
         }
         if !self.dialect.echo {
             self.screen.leave_line();

@@ -61,6 +61,8 @@ pub(crate) struct Wire {
     pub capture: Option<capture::Stream>,
     /// Whether the device is restarting, and may take its USB port with it.
     pub may_vanish: bool,
+    /// Whether the port has gone and come back, so that some output may be lost.
+    pub was_away: bool,
     /// Received, and not yet claimed.
     pub buffer: Vec<u8>,
     pub closed: bool,
@@ -115,6 +117,7 @@ impl Wire {
             lines,
             capture: None,
             may_vanish: false,
+            was_away: false,
             buffer: Vec::new(),
             closed: false,
             pace,
@@ -208,12 +211,27 @@ impl Wire {
             match self.lines.open(&self.name, &self.spec).await {
                 Ok(port) => {
                     self.transcript.note(&self.name, "the port is back");
+                    self.log(ActionKind::Reconnect, "the port went away during a restart");
+                    self.was_away = true;
                     (self.stream, self.pace.lag) = (port.into(), Duration::ZERO);
                     return Ok(Arrival::Bytes);
                 }
                 Err(stop) if Instant::now() >= deadline => return Err(stop),
                 Err(_) => tokio::time::sleep(Duration::from_millis(50)).await,
             }
+        }
+    }
+
+    /// Explains a line that did not come, if it may have been printed while the port was away.
+    pub fn unheard(&self, stop: Stop) -> Stop {
+        match (self.was_away, self.spec.server()) {
+            (false, _) => stop,
+            (true, None) => stop.because(
+                "the port went away during the restart, so an early line may be lost".to_owned(),
+            ),
+            (true, Some(_)) => self
+                .lost("the connection was lost during a restart, and perhaps the line with it")
+                .behind(stop),
         }
     }
 

@@ -85,7 +85,7 @@ pub(super) fn closing(run: &Run, reports_dir: Option<&Path>, paint: Paint) -> St
         text += &match failed.iter().rfind(|case| has_shown(case, error)) {
             Some(case) => {
                 let what = match &case.bench {
-                    Some(bench) if !run.benches.is_empty() => format!("the work of {bench}"),
+                    Some(bench) if !run.benches.is_empty() => format!("the run on {bench}"),
                     _ => "the run".to_owned(),
                 };
                 remark(&label, &format!("{what} ended at {}", printable(&case.id)))

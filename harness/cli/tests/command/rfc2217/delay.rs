@@ -1,11 +1,13 @@
 //! The network's delay neither passes a bad device nor fails a good one.
 
+use std::sync::atomic::{AtomicBool, Ordering};
+
 use hil_report::Verdict::{self, Error, Fail, Pass, Skipped};
 use rstest::rstest;
 
 use super::network::Network;
 use crate::support::{
-    BENCH, Burst, Line, Outcome, Project, READ, Ser2net, Supply, cases_on, rtu_reply,
+    BENCH, Burst, Line, Outcome, Project, READ, Ser2net, Sim, Supply, cases_on, rtu_reply,
 };
 
 /// A request that the device is due to ignore.
@@ -137,4 +139,46 @@ fn a_consoles_line_is_timed_in_the_same_way(#[case] limit: &str, #[case] verdict
         ));
 
     project.run(&[]).verdicts(&[verdict]);
+}
+
+#[rstest]
+#[case::kept(false, Fail, "no line matched")]
+#[case::lost(true, Error, "the connection was lost during a restart")]
+fn a_line_that_a_lost_connection_may_have_taken_is_not_held_against_the_device(
+    #[case] cuts: bool,
+    #[case] verdict: Verdict,
+    #[case] words: &str,
+) {
+    let (project, sim, network) = (Project::new("mcm"), Sim::start(&[]), Network::default());
+    let server = Ser2net::start(&sim.endpoints.monitor);
+    let (port, fixture) = (network.lead_to(server.address), &sim.endpoints.fixture);
+    let relay = format!("mbpoll -m rtu -P none -o 5 -a 3 -t 0 -0 -r 0 {fixture}");
+    // The power goes off only once the test has taken the file away.
+    let off = format!("touch off; while [ -e off ]; do sleep 0.05; done; {relay} 0");
+    let power = format!("{{ on: [sh, -c, '{relay} 1'], off: [sh, -c, '{off}'] }}");
+    let monitor = format!("{{ port: 'rfc2217://{port}', baud: 115200, timeout: 10 s }}");
+    let bench = format!(
+        "device: mcm\nlinks: {{ monitor: {monitor} }}\ncontrols: {{ power: {{ command: {power} }} }}\n"
+    );
+    project
+        .write(BENCH, &bench)
+        .cases("  - { name: c, steps: [power: cycle, { await: banner, within: 500 ms }] }");
+
+    let (file, has_ended) = (project.path("off"), AtomicBool::new(false));
+    let run = std::thread::scope(|scope| {
+        scope.spawn(|| {
+            while !has_ended.load(Ordering::Relaxed) {
+                if file.exists() {
+                    cuts.then(|| network.cut());
+                    std::fs::remove_file(&file).unwrap();
+                }
+                std::thread::sleep(std::time::Duration::from_millis(20));
+            }
+        });
+        let run = project.run(&[]);
+        has_ended.store(true, Ordering::Relaxed);
+        run
+    });
+
+    run.verdicts(&[verdict]).says(words);
 }
