@@ -90,7 +90,9 @@ fn suite(files: &Files) -> Result<String> {
         suite.cases.len(),
         suite.requirements.len(),
     );
-    let mut summary = format!("{name}: {cases} cases, {requirements} requirements");
+    let count = |n, noun| format!("{n} {noun}{}", if n == 1 { "" } else { "s" });
+    let (cases, requirements) = (count(cases, "case"), count(requirements, "requirement"));
+    let mut summary = format!("{name}: {cases}, {requirements}");
     if let Some(bench) = &project.bench {
         let runnable = suite
             .cases

@@ -68,7 +68,11 @@ impl Doctor<'_, '_> {
             self.trace(&meter, &due).await?;
         }
         if !left.is_empty() {
-            let why = format!("no mode reads {}", Ports(left.into_iter().collect()));
+            let ports = Ports(left.into_iter().collect());
+            let why = match analog.modes.is_empty() {
+                true => format!("only points read {ports}; `hil run` checks those"),
+                false => format!("no mode reads {ports}"),
+            };
             self.findings.unchecked("wires", why);
         }
         self.device.rig.make_safe().await

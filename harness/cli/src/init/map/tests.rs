@@ -290,3 +290,11 @@ fn a_long_name_leaves_room_for_the_names_of_its_cases(#[case] letter: &str, #[ca
         "{yaml}"
     );
 }
+
+#[rstest]
+fn a_risky_name_is_known_in_each_language(
+    #[values("Password", "Kennwort", "비밀번호", "리셋", "보레이트", "密码", "重启")] name: &str,
+) {
+    assert!(super::words::is_fragile(name));
+    assert!(!super::words::is_fragile("알람 상한") && !super::words::is_fragile("CT ratio"));
+}

@@ -70,7 +70,10 @@ pub fn is_fragile(name: &str) -> bool {
     of(name).iter().any(is_risky)
         || has(
             &name.to_lowercase(),
-            "address adresse baud 통신 국번 주소 초기화 地址 波特率 校验 复位",
+            "address adresse baud kennwort werkseinstellung neustart kalibrier \
+             통신 국번 주소 초기화 비밀번호 암호 패스워드 리셋 재시작 재부팅 보레이트 보드레이트 전송속도 패리티 정지비트 \
+             스톱비트 슬레이브 프로토콜 게이트웨이 서브넷 포트 잠금 교정 캘리브레이션 공장 기동 운전 정지 명령 \
+             地址 波特率 校验 复位 密码 重启 重置 通讯 通信 站号 从机 停止 启动 运行 协议 网关 子网 端口 锁 校准 出厂 清零 命令",
         )
 }
 
