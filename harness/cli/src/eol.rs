@@ -46,19 +46,26 @@ pub struct Args {
 
 /// Progress on standard error. It never says PASS: that waits for the record.
 #[derive(Debug)]
-struct Progress(String);
+struct Progress {
+    title: String,
+    has_named_the_slot: bool,
+}
 
 impl Watcher for Progress {
     fn progress(&self, done: usize, total: usize, doing: &str) {
-        let _ = writeln!(std::io::stderr(), "{} [{done}/{total}] {doing}", self.0);
+        let _ = writeln!(std::io::stderr(), "{} [{done}/{total}] {doing}", self.title);
     }
 
     fn ask(&self, text: &str) -> Pin<Box<dyn Future<Output = Option<bool>> + Send>> {
-        Terminal.ask(&format!("{}: {text}", self.0))
+        Terminal.ask(&format!("{}: {text}", self.title))
     }
 
     fn confirm(&self, question: &str) -> Pin<Box<dyn Future<Output = Option<bool>> + Send>> {
-        Terminal::confirm(&format!("{}: {question}", self.0))
+        Terminal::confirm(&format!("{}: {question}", self.title))
+    }
+
+    fn has_named_the_slot(&self) -> bool {
+        self.has_named_the_slot
     }
 }
 
@@ -139,7 +146,10 @@ pub fn run(args: &Args) -> Result<ExitCode> {
                 .map(|((request, typed), abort)| {
                     scope.spawn(move || {
                         let reports = args.reports_of(typed);
-                        let watcher = Arc::new(Progress(title(line, request)));
+                        let watcher = Arc::new(Progress {
+                            title: title(line, request),
+                            has_named_the_slot: args.slot.is_some() || args.serials.len() > 1,
+                        });
                         let tested = line.cycle(request, watcher, abort);
                         let tested = tested
                             .map_err(|error| publish_error(error, &line.info().device, &reports));
@@ -231,12 +241,9 @@ fn announce(
                     .map(|line| printable(line).into_owned()),
             );
         }
-        lines.extend(
-            finished
-                .summary
-                .iter()
-                .map(|summary| printable(summary).into_owned()),
-        );
+        let summary = finished.summary.as_deref().map(printable);
+        let summary = summary.filter(|it| !lines.iter().any(|line| line == it));
+        lines.extend(summary.map(|it| it.into_owned()));
         lines.extend(
             run.bench
                 .is_virtual

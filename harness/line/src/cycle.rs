@@ -15,7 +15,7 @@ use hil_report::Run;
 use hil_station::{Finished, Remark, Request, Watcher};
 use tokio::sync::oneshot;
 
-use crate::gate::Doorman;
+use crate::gate::{Doorman, Scan};
 use crate::rules::{self, Refusal};
 use crate::{ConfiguredLine, Jig, Slot};
 
@@ -101,14 +101,14 @@ impl<J: Jig> ConfiguredLine<J> {
         let mac = running.mac.given().map(|mac| mac.to_string());
         crate::slot::supply(&mut held.bench, serial, mac.as_deref());
 
-        let gate = Arc::new(Doorman::new(
-            serial,
-            self.file.pool,
-            slot.plan.profile.unmarked_identity(),
-            store,
-            watcher.clone(),
-            slot.jig.bench().is_none(),
-        ));
+        let scan = Scan {
+            serial: serial.clone(),
+            pool: self.file.pool,
+            unmarked: slot.plan.profile.unmarked_identity().map(str::to_owned),
+            is_fresh: slot.jig.bench().is_none(),
+            may_be_misplaced: self.slots.len() > 1 && !watcher.has_named_the_slot(),
+        };
+        let gate = Arc::new(Doorman::new(scan, store, watcher.clone()));
         let mut options = Options::default();
         (options.fail_fast, options.keep_settings) = (true, true);
         options.image.clone_from(&held.image);
@@ -129,7 +129,8 @@ impl<J: Jig> ConfiguredLine<J> {
             .as_ref()
             .map(|mac| format!(", MAC {mac}"))
             .unwrap_or_default();
-        run.notes.extend(found.note);
+        let confirmed = |doubt| format!("the operator confirmed the label, though {doubt}");
+        run.notes.extend(found.doubt.iter().map(confirmed));
         run.notes
             .push(format!("unit {serial}{address}, record {}", running.id));
         let outcome = rules::outcome(
@@ -140,6 +141,7 @@ impl<J: Jig> ConfiguredLine<J> {
         );
         let remark = found.remark.filter(|_| outcome == Outcome::Error);
         let mut end = running.conclusion(outcome, run);
+        end.details.by_label = found.doubt.is_some();
         self.annotate(&mut end, remark, slot, &held.bench);
         watcher.progress(total, total, &say("step.saving", &[]));
         let is_check = self.file.known_good.contains(serial) && remark != Some(Remark::WrongUnit);

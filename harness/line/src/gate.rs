@@ -4,47 +4,46 @@ use std::pin::Pin;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use hil_harness::Gate;
-use hil_records::{Error, MacPool, Recognition, Store, say};
+use hil_records::{Error, MacPool, Outcome, Recognition, Role, Store, say};
 use hil_report::printable;
 use hil_station::{Remark, Watcher};
 
 /// The gate of one attempt.
 #[derive(Debug)]
 pub(crate) struct Doorman {
-    serial: String,
-    pool: Option<MacPool>,
-    /// What a unit says before any line has marked it, if the profile knows.
-    unmarked: Option<String>,
+    scan: Scan,
     store: Mutex<Store>,
     watcher: Arc<dyn Watcher>,
-    /// A virtual bench that starts afresh has a new unit each time, which no mark can be on.
-    is_fresh: bool,
     found: Mutex<Findings>,
+}
+
+/// What the line knows before it meets the unit.
+#[derive(Debug)]
+pub(crate) struct Scan {
+    pub serial: String,
+    pub pool: Option<MacPool>,
+    /// What a unit says before any line has marked it, if the profile knows.
+    pub unmarked: Option<String>,
+    /// A virtual bench that starts afresh has a new unit each time, which no mark can be on.
+    pub is_fresh: bool,
+    /// The slot may have been taken from the unit's last attempt, which may have been in the wrong one.
+    pub may_be_misplaced: bool,
 }
 
 /// What the gate has to add to the record.
 #[derive(Debug, Default)]
 pub(crate) struct Findings {
     pub remark: Option<Remark>,
-    pub note: Option<String>,
+    /// Why the operator had to confirm the label, if they have.
+    pub doubt: Option<String>,
 }
 
 impl Doorman {
-    pub fn new(
-        serial: &str,
-        pool: Option<MacPool>,
-        unmarked: Option<&str>,
-        store: Store,
-        watcher: Arc<dyn Watcher>,
-        is_fresh: bool,
-    ) -> Self {
+    pub fn new(scan: Scan, store: Store, watcher: Arc<dyn Watcher>) -> Self {
         Self {
-            serial: serial.to_owned(),
-            pool,
-            unmarked: unmarked.map(str::to_owned),
+            scan,
             store: store.into(),
             watcher,
-            is_fresh,
             found: Mutex::default(),
         }
     }
@@ -62,30 +61,47 @@ impl Doorman {
         why
     }
 
+    /// Whether the unit is the scanned one, as far as the records show.
+    fn recognise(&self, identity: Option<&str>) -> Result<Recognition, Error> {
+        let (serial, mut store) = (&self.scan.serial, self.store());
+        let recognised = match identity {
+            Some(identity) => store.recognise(serial, identity)?,
+            None => store.recognise_nameless(serial)?,
+        };
+        let history = store.unit(serial)?;
+        let mut earlier = history.records.iter().filter(|it| {
+            matches!(it.role, Role::Unit | Role::KnownGood) && it.outcome != Outcome::Running
+        });
+        Ok(match recognised {
+            // The unit that was tested under this serial before may have the same mark.
+            Recognition::Fits if earlier.any(|it| it.details.by_label) => Recognition::Unproven,
+            Recognition::New if self.scan.may_be_misplaced && earlier.next().is_some() => {
+                Recognition::Unproven
+            }
+            recognised => recognised,
+        })
+    }
+
     async fn check(&self, identity: Option<&str>) -> Result<(), String> {
-        let serial = &self.serial;
+        let Scan { serial, pool, .. } = &self.scan;
         // Other records gave it, and these would give the same addresses out again.
-        let is_ours = |mac: &_| self.pool.is_some_and(|pool| pool.contains(*mac));
+        let is_ours = |mac: &_| pool.is_some_and(|pool| pool.contains(*mac));
         if let Some(mac) = identity.and_then(|it| it.parse().ok()).filter(is_ours) {
             let given = self.store().has_given(mac, serial);
             if !given.map_err(|error| error.to_string())? {
                 return Err(self.turn_away(say("why.other-records", &[&mac])));
             }
         }
-        let recognised = match identity {
-            Some(identity) => self.store().recognise(serial, identity),
-            None => self.store().recognise_nameless(serial),
-        };
         let found = printable(identity.unwrap_or_default());
-        let mut question = say("why.ask-label", &[serial]);
-        let both = identity.zip(self.unmarked.as_deref());
+        let both = identity.zip(self.scan.unmarked.as_deref());
         let is_marked = both.is_some_and(|(found, unmarked)| !found.eq_ignore_ascii_case(unmarked));
-        let (refusal, doubt) = match recognised.map_err(|error| error.to_string())? {
+        let mut question = say("why.ask-label", &[serial]);
+        let (refusal, doubt) = match self.recognise(identity).map_err(|it| it.to_string())? {
             Recognition::Other(other) => {
                 return Err(self.turn_away(say("why.other-unit", &[&other, serial])));
             }
             Recognition::Fits => return Ok(()),
-            _ if self.is_fresh => return Ok(()),
+            _ if self.scan.is_fresh => return Ok(()),
             Recognition::New if !is_marked => return Ok(()),
             Recognition::New => {
                 question = say("why.ask-marked", &[&found, serial]);
@@ -107,7 +123,7 @@ impl Doorman {
         if self.watcher.confirm(&question).await != Some(true) {
             return Err(self.turn_away(refusal));
         }
-        self.findings().note = Some(format!("the operator confirmed the label, though {doubt}"));
+        self.findings().doubt = Some(doubt);
         Ok(())
     }
 }
@@ -121,7 +137,7 @@ impl Gate for Doorman {
     }
 
     fn keep(&self, identity: &str) -> Result<(), String> {
-        let kept = self.store().identify(&self.serial, identity);
+        let kept = self.store().identify(&self.scan.serial, identity);
         kept.map_err(|error| match error {
             Error::Invalid(why) => self.turn_away(why),
             error => error.to_string(),

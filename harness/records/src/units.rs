@@ -137,8 +137,9 @@ pub(crate) fn has_verdict_left(
     let earlier = db.query(&sql, &params![serial, attempt], |row| {
         Ok((row.int::<i64>()?, row.int::<i64>()?))
     })?;
-    // Verdicts past the limit leave no debt, so one release always allows one more.
-    let spend = |left: i64, (verdicts, releases): (i64, i64)| (left - verdicts).max(0) + releases;
+    // Verdicts past the limit leave no debt, and releases do not add up: after any, there is one more.
+    let spend =
+        |left: i64, (verdicts, releases): (i64, i64)| (left - verdicts).max(releases.min(1));
     Ok(earlier.into_iter().fold(i64::from(retests) + 1, spend) > 0)
 }
 

@@ -63,6 +63,11 @@ pub trait Watcher: Send + Sync + Debug {
     fn confirm(&self, question: &str) -> Pin<Box<dyn Future<Output = Option<bool>> + Send>> {
         self.ask(question)
     }
+
+    /// Whether the caller said which slot the unit is in, so that it was not taken from an earlier attempt.
+    fn has_named_the_slot(&self) -> bool {
+        false
+    }
 }
 
 /// Tests units and records them.

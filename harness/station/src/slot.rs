@@ -48,6 +48,8 @@ pub struct Prompt {
     /// Named by an answer, so that a late one cannot answer the next prompt.
     pub id: u64,
     pub text: String,
+    /// Whether a no fails the unit. After a question about its label, it is only not tested.
+    pub no_fails: bool,
     #[serde(skip)]
     pub answer: oneshot::Sender<bool>,
 }

@@ -191,13 +191,30 @@ impl Watcher for Follower {
         }
     }
 
-    fn ask(&self, text: &str) -> Pin<Box<dyn Future<Output = Option<bool>> + Send>> {
+    fn ask(&self, text: &str) -> Answer {
+        self.prompt(text, true)
+    }
+
+    fn confirm(&self, question: &str) -> Answer {
+        self.prompt(question, false)
+    }
+}
+
+type Answer = Pin<Box<dyn Future<Output = Option<bool>> + Send>>;
+
+impl Follower {
+    fn prompt(&self, text: &str, no_fails: bool) -> Answer {
         let (answer, answered) = oneshot::channel();
         let mut state = lock(&self.state);
         let (id, text) = (state.new_id(), text.to_owned());
         let asking = |test: &&mut Test| test.id == self.test && !test.stopping;
         if let Some(test) = state.tests().find(asking) {
-            test.prompt = Some(Prompt { id, text, answer });
+            test.prompt = Some(Prompt {
+                id,
+                text,
+                no_fails,
+                answer,
+            });
         }
         Box::pin(async { answered.await.ok() })
     }

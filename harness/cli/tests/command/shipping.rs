@@ -102,9 +102,42 @@ fn a_failed_unit_is_marked_and_no_new_one_passes_in_its_name() {
     answer("").exits(2).says("Type y for yes");
     assert_eq!(project.flashes(BENCH), 0);
     answer("y").exits(0);
+    project
+        .on_line("line release --serial MCM-000001 --by Lee --note Label")
+        .exits(0);
+    // The first board has the same mark, and may come back.
+    answer("n").exits(2).says("Nobody confirmed");
+    answer("y").exits(0);
     // A scan that met another unit takes no certificate away.
     project.on_line("eol --serial MCM-000002").exits(2);
     assert!(project.certificate("MCM-000001").is_some());
+}
+
+#[test]
+fn a_rescan_after_a_test_with_no_verdict_does_not_certify_the_neighbour() {
+    let project = Project::new("mcm");
+    let _first = project.jig("1.yaml", &["--fault", "flash-fails"]);
+    let _second = project.jig("2.yaml", &[]);
+    project.line("{ 1: 1.yaml, 2: 2.yaml }", "");
+    project.on_line("eol --serial MCM-000002").exits(2);
+
+    // That unit has been moved, and a new one is in its place.
+    let _new = project.jig("1.yaml", &[]);
+    let station = Station::of_line(&project);
+    let browser = Browser::open(&station.url);
+    browser.sees(FIRST, "Next scan");
+    browser.scan("MCM-000002", ENTER);
+    browser.sees(FIRST, "Look at the label");
+    browser.sees(&format!("{FIRST} .no"), "do not test it");
+    browser.click(&format!("{FIRST} .no"));
+    browser.sees(".refused", "Nobody confirmed");
+    assert_eq!(project.flashes("1.yaml"), 0);
+
+    // A script that names the slot is not asked.
+    project.on_line("eol --serial MCM-000002 --slot 2").exits(0);
+    let certificate = project.certificate("MCM-000002").unwrap();
+    assert!(certificate.contains("ERROR") && !certificate.contains("exit status"));
+    assert!(!certificate.contains("mcm::"), "{certificate}");
 }
 
 #[test]

@@ -46,6 +46,11 @@ impl Pages {
         }
     }
 
+    /// A case in an operator's words.
+    fn step(self, id: &str) -> String {
+        self.0.translate(&crate::step(id))
+    }
+
     fn notices(self, record: &Record) -> Vec<String> {
         let mut notices = Vec::new();
         notices.extend(
@@ -139,7 +144,7 @@ impl Pages {
         let untested = skipped
             .filter(|_| record.outcome == Outcome::Pass)
             .map(|case| {
-                let step = self.0.translate(&crate::step(&case.id));
+                let step = self.step(&case.id);
                 self.0.fill(
                     "certificate.untested",
                     &[&step, &self.sentence(&case.message)],
@@ -160,7 +165,7 @@ impl Pages {
             table.stacked {
                 thead { tr { @for key in ["record.case", "record.result", "record.note"] { th { (self.0.text(key)) } } } }
                 tbody { @for case in &record.cases {
-                    tr { td { (self.case(&case.id)) } td { (self.badge(case.verdict)) } td { (self.sentence(&case.message)) } }
+                    tr { td { (self.step(&case.id)) } td { (self.badge(case.verdict)) } td { (self.sentence(&case.message)) } }
                 } }
             }
         }
@@ -176,7 +181,7 @@ impl Pages {
                     th { (self.0.text("record.unit")) } th { (self.0.text("record.result")) }
                 } }
                 @for readings in all.chunk_by(|a, b| a.case == b.case) { tbody {
-                    tr { th.group colspan="7" { (self.case(&readings[0].case)) } }
+                    tr { th.group colspan="7" { (self.step(&readings[0].case)) } }
                     @for reading in readings { tr {
                         @let (applied, places) = decimals(&all, reading);
                         @let even = |value: Option<f64>| value.map(|it| format!("{:.places$}", number(it)));

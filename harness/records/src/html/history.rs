@@ -100,7 +100,8 @@ impl Pages {
                             }
                         }
                         td {
-                            (self.sentence(&record.summary))
+                            // What went wrong with a station is nothing for a customer.
+                            @if links.is_some() || record.outcome.is_verdict() { (self.sentence(&record.summary)) }
                             @if links.is_some() && record.details.likely_cause.is_some() {
                                 br; (text("record.likely-cause")) ": " (self.sentence(&record.details.likely_cause))
                             }

@@ -106,7 +106,10 @@ pub fn each_release_allows_one_more_verdict(location: &str) {
         ] {
             store.release(serial, author, note).unwrap_err();
         }
-        store.release("a", "Lee", "Replaced <U3>").unwrap();
+        // A second click allows no second test.
+        for _ in 0..2 {
+            store.release("a", "Lee", "Replaced <U3>").unwrap();
+        }
         let running = store.begin_on(&unit("a"), &terms).unwrap();
         store.finish(running, Outcome::Fail, &real(&[BAD])).unwrap();
     }
@@ -177,10 +180,8 @@ pub fn a_pass_is_withheld_after_a_repair_or_a_late_failure(location: &str) {
         store.release("a", "Lee", "U3").unwrap();
     }
     assert_eq!(standing(store), (false, Some(Withheld::Repaired)));
-    for _ in 0..2 {
-        pass(store);
-        assert_eq!(standing(store), (true, None));
-    }
+    pass(store);
+    assert_eq!(standing(store), (true, None));
     store.begin_on(&unit("a"), &terms).unwrap_err();
     store.release("a", "Lee", "Dropped").unwrap();
     let history = store.unit("a").unwrap();
