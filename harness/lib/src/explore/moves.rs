@@ -38,6 +38,8 @@ pub(super) enum Kind {
     Overlap,
     Write,
     BadWrite,
+    /// Writes the old values again, as a step that is checked.
+    WriteBack,
     /// Holds all that shows in this state to the model.
     Check,
 }
@@ -122,7 +124,8 @@ impl Route {
         // A restart first, so that no walk depends on the one before it.
         let first = (!scope.restarts.is_empty()).then_some(&Kind::Restart);
         let last = [Kind::Pause, Kind::Resume];
-        let kinds = first.into_iter().chain(drawn).chain(&last);
+        let back = scope.points.can_write().then_some(&Kind::WriteBack);
+        let kinds = first.into_iter().chain(drawn).chain(&last).chain(back);
         let kinds = kinds.flat_map(|kind| [*kind, Kind::Check]);
         let kinds = first
             .is_none()

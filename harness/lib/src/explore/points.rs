@@ -184,6 +184,23 @@ impl<'s> Scribe<'s> {
         self.points.insert(name, value);
     }
 
+    /// Gives each point that was written its saved value. What happens after a case is not judged as closely.
+    pub fn write_back(&mut self) {
+        for &(name, _) in &self.scope.points.free {
+            let saved = format!("{{{name}}}");
+            let is_watched = self.focus.is_none_or(|only| only == name);
+            if is_watched
+                && self.points.get(name).is_some_and(|value| *value != saved)
+                && let Some(link) = self.writing_link()
+            {
+                let (key, value, on) = (quoted(name), quoted(&saved), self.on(link));
+                self.step(format!("{{ write: {{ {key}: {value} }}{on} }}"));
+                self.points.insert(name, saved);
+                self.read_points(link);
+            }
+        }
+    }
+
     /// The value `near`, which is just outside a point's range, or one that is further out on that side.
     fn outside(&mut self, point: &Point, near: Number) -> Number {
         let Some((step, room)) = point.outwards(near).filter(|_| self.rng.bool()) else {

@@ -166,6 +166,7 @@ impl<'s> Scribe<'s> {
             Kind::Abandon => self.abandon(),
             Kind::Overlap => self.overlap()?,
             Kind::Write => self.write_point(),
+            Kind::WriteBack => self.write_back(),
             Kind::BadWrite => self.miswrite_point(),
             Kind::Check if self.in_setup && !self.scope.profile.settings.is_empty() => {
                 self.step("check: settings");

@@ -8,7 +8,7 @@ use super::context::Context;
 use super::points::{ask, fetch, link, unbuilt};
 use super::tidy::Borrowed;
 use crate::link::stop::{Blame, Stop};
-use crate::plan::{Refusal, Target, Write};
+use crate::plan::{Action, Refusal, Step, Target, Write};
 use crate::protocol::{self, Answer};
 use crate::spec::profile::Written;
 
@@ -85,6 +85,9 @@ async fn change(cx: &mut Context<'_, '_>, step: &Write) -> Result<(), Stop> {
             .push(Borrowed::new(target, old, cx.progress.line));
         cx.progress.borrowed.len() - 1
     }));
+    if !cx.progress.tidying {
+        note_the_rest(cx, target).await?;
+    }
     let lacks_function = offer(cx, step, target, &new, index).await?;
     if lacks_function && matches!(step.refusal, Some(Refusal::Anyhow)) {
         // Half of a value that is out of range may be a good one.
@@ -110,6 +113,44 @@ async fn change(cx: &mut Context<'_, '_>, step: &Write) -> Result<(), Stop> {
             return Err(Stop::device(format!(
                 "{name} was set to {new}, and reads {found}"
             )));
+        }
+    }
+    Ok(())
+}
+
+/// The points that these steps write or put back, each with its line.
+fn to_put_back<'s>(steps: &'s [Step], found: &mut Vec<(&'s Target, u32)>) {
+    for Step { line, action } in steps {
+        match action {
+            Action::WritePoint(write) => found.push((&write.target, *line)),
+            Action::ReadPoint(read) if read.puts_back => found.push((&read.target, *line)),
+            Action::Repeat(_, steps) => to_put_back(steps, found),
+            _ => {}
+        }
+    }
+}
+
+/// Notes the old values of the case's later points now, since a write to `first` may change them.
+async fn note_the_rest(cx: &mut Context<'_, '_>, first: &Target) -> Result<(), Stop> {
+    let mut later = Vec::new();
+    to_put_back(&cx.case.steps, &mut later);
+    for (target, line) in later {
+        let way = |it: &'_ Target| (it.route.clone(), it.unit, it.baud, it.switches.clone());
+        let mut known = cx.progress.borrowed.iter();
+        let is_due = target.point.is_readable() && target.point.is_writable();
+        if !is_due || known.any(|it| it.target.name == target.name) || way(target) != way(first) {
+            continue;
+        }
+        match fetch(cx, target, None).await {
+            Ok(old) => cx.progress.borrowed.push(Borrowed::new(target, old, line)),
+            // A device may show a point only after it is unlocked.
+            Err(_)
+                if link(cx, target)
+                    .protocol
+                    .codec()
+                    .refusal(&cx.progress.reply)
+                    .is_some() => {}
+            Err(stop) => return Err(stop),
         }
     }
     Ok(())

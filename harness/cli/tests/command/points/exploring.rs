@@ -65,9 +65,11 @@ fn a_write_that_changes_another_point_is_found_and_cut_down() {
     project.run(&["--cases", file]).verdicts(&[Pass]);
 }
 
-#[test]
-fn a_steady_point_must_not_change() {
-    let (project, meter) = (from_table(), Meter::start(Bug::SpillsIntoTheModel));
+#[rstest]
+fn a_steady_point_must_not_change(
+    #[values(Bug::SpillsIntoTheModel, Bug::SpillsWhenPutBack)] bug: Bug,
+) {
+    let (project, meter) = (from_table(), Meter::start(bug));
     meter.connect(&project);
     let profile = project.read(PROFILE_FILE) + "explore: { steady: [model] }\n";
     project.write(PROFILE_FILE, &profile);

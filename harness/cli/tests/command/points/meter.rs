@@ -54,6 +54,8 @@ pub enum Bug {
     RatioSetsRelay,
     /// The same, and a write to the relay sets the ratio.
     EachSetsTheOther,
+    /// A write of the ratio that it started with goes to its model name too.
+    SpillsWhenPutBack,
 }
 
 pub struct State {
@@ -172,6 +174,9 @@ impl State {
         }
         match (bug, pdu[0]) {
             (Bug::RatioSetsRelay | Bug::EachSetsTheOther, 6) => self.values.insert((1, 0), 1),
+            (Bug::SpillsWhenPutBack, 6) if (address, word(data)) == (0, 5) => {
+                self.values.insert((3, 10), 0x4141)
+            }
             (Bug::EachSetsTheOther, 5) => self.values.insert((3, 0), 77),
             _ => None,
         };

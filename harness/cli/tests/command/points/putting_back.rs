@@ -195,8 +195,8 @@ fn a_point_that_putting_another_back_changes_is_not_left_so_in_silence(
     #[case] status: i32,
     #[case] words: &str,
 ) {
-    // The relay goes back first, and the ratio after it.
-    let steps = "{ read: ratio, expect: 5, put-back: true }, { write: { relay: on } }, { write: { ratio: 80 } }";
+    // The first write changes the relay before the case does. The relay goes back first, and the ratio after it.
+    let steps = "{ write: { ratio: 80 } }, { write: { relay: on } }, { read: relay, expect: on }";
     let cases = format!("  - {{ name: c, steps: [{steps}] }}");
     let (meter, project) = Meter::with_cases(bug, &cases);
 
