@@ -69,13 +69,16 @@ impl Doorman {
             None => store.recognise_nameless(serial)?,
         };
         let history = store.unit(serial)?;
-        let mut earlier = history.records.iter().filter(|it| {
+        let earlier = history.records.iter().filter(|it| {
             matches!(it.role, Role::Unit | Role::KnownGood) && it.outcome != Outcome::Running
         });
+        // A unit that was tested under this serial before may have the same mark.
+        let is_shared = earlier.clone().any(|it| it.details.by_label);
+        // An operator aborts a test that is in the wrong slot, perhaps after that unit was marked.
+        let last = earlier.last().filter(|_| self.scan.may_be_misplaced);
+        let was_cut_short = last.is_some_and(|it| !it.outcome.is_verdict());
         Ok(match recognised {
-            // The unit that was tested under this serial before may have the same mark.
-            Recognition::Fits if earlier.any(|it| it.details.by_label) => Recognition::Unproven,
-            Recognition::New if self.scan.may_be_misplaced && earlier.next().is_some() => {
+            Recognition::Fits | Recognition::New if is_shared || was_cut_short => {
                 Recognition::Unproven
             }
             recognised => recognised,

@@ -41,6 +41,20 @@ struct Message<'a> {
     notes: &'a [Note],
 }
 
+fn check_url(url: &str) -> Result<(), &'static str> {
+    let rest = url.strip_prefix("http://").or(url.strip_prefix("https://"));
+    let rest = rest.ok_or("a URL begins with http:// or https://")?;
+    let server = rest.split(['/', '?', '#']).next().unwrap_or_default();
+    let host = server.rsplit(['@', ']']).next().unwrap_or_default();
+    // The client would take the usual port in its place, where another server may be.
+    match host.split_once(':') {
+        Some((_, port)) if port.parse::<u16>().is_err() => {
+            Err("the URL's port must be a number up to 65535")
+        }
+        _ => Ok(()),
+    }
+}
+
 impl Hook {
     pub fn check(&self, name: &At<String>) -> Result<(), Mistake> {
         // With no column the error names the line, and does not quote the secret on it.
@@ -68,11 +82,7 @@ impl Hook {
                 Value::Plain(text) if crate::file::has_password(text) => {
                     unquoted(url, crate::file::PASSWORD)
                 }
-                Value::Plain(text)
-                    if !text.starts_with("http://") && !text.starts_with("https://") =>
-                {
-                    url.at.refuse("a URL begins with http:// or https://")
-                }
+                Value::Plain(text) => check_url(text).map_err(|cause| url.at.mistake(cause)),
                 _ => Ok(()),
             },
             _ => name
@@ -130,6 +140,7 @@ impl Hook {
 
     fn post(&self, url: &Value, message: &[u8], record: &Record, limit: Duration) -> Result<()> {
         let url = url.get().map_err(anyhow::Error::msg)?;
+        check_url(&url).map_err(anyhow::Error::msg)?;
         let roots = url
             .starts_with("https")
             .then(rustls_native_certs::load_native_certs);

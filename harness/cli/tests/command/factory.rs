@@ -358,6 +358,8 @@ fn a_line_with_no_pool_that_stops_at_once_says_so_plainly() {
 #[case("retest: 1", "line.yaml:")]
 #[case("stop-after: 0", "goes from 1 to 100")]
 #[case("known-good: [GOLD]", "does not fit the pattern")]
+#[case("after-verdict: { a: { url: 'http://127.0.0.1:/' } }", "port must be")]
+#[case("after-verdict: { a: { url: 'http://[::1]:99999' } }", "port must be")]
 #[case("after-verdict: { a: { command: [] } }", "give either a `command`")]
 #[case(
     "after-verdict: { a: { url: 'http://127.0.0.1:1/', token: hunter2 } }",

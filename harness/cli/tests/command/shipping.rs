@@ -141,6 +141,27 @@ fn a_rescan_after_a_test_with_no_verdict_does_not_certify_the_neighbour() {
 }
 
 #[test]
+fn a_neighbour_that_was_marked_before_the_abort_is_not_certified_either() {
+    let project = Project::new("mcm");
+    let _first = project.jig("1.yaml", &[]);
+    let _second = project.jig("2.yaml", &[]);
+    project.line("{ 1: 1.yaml, 2: 2.yaml }", "plan: plan.yaml\n");
+    let plan = format!("cases: [{{ name: led, steps: [{GIVE_MAC}, prompt: Lit] }}]");
+    project.write("plan.yaml", &plan);
+    let station = Station::of_line(&project);
+    let scan = || {
+        station.act(json!({ "action": "scan", "slot": 0, "serial": "MCM-000002" }));
+        let state = station.until(|state| state["slots"][0]["prompt"].is_object());
+        station.act(json!({ "action": "abort", "test": state["slots"][0]["id"] }));
+        station.until(|state| state["slots"][0]["phase"] != "testing");
+        state["slots"][0]["prompt"]["text"].to_string()
+    };
+
+    assert!(scan().contains("Lit"));
+    assert!(scan().contains("Look at the label"));
+}
+
+#[test]
 fn a_unit_in_its_jig_does_not_pass_again_in_other_records() {
     let project = Project::new("mcm");
     project
