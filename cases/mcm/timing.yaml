@@ -85,7 +85,8 @@ cases:
     steps:
       # These show whether the port's bytes take any time.
       - { send: read, expect: readings, repeat: 2 }
-      - { send: read, split: { at: [5, 6, 7], gap: 16 ms }, expect: readings }
+      # Twice, since a busy computer can join the pieces once.
+      - { send: read, split: { at: [5, 6, 7], gap: 16 ms }, expect: readings, repeat: 2 }
 
   - <<: *close
     name: a-gap-of-$rate.gap-ms-ends-a-frame-at-$rate-baud
