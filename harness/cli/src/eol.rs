@@ -48,7 +48,7 @@ pub struct Args {
 #[derive(Debug)]
 struct Progress {
     title: String,
-    has_named_the_slot: bool,
+    knows_the_slot: bool,
 }
 
 impl Watcher for Progress {
@@ -64,8 +64,8 @@ impl Watcher for Progress {
         Terminal::confirm(&format!("{}: {question}", self.title))
     }
 
-    fn has_named_the_slot(&self) -> bool {
-        self.has_named_the_slot
+    fn knows_the_slot(&self) -> bool {
+        self.knows_the_slot
     }
 }
 
@@ -148,7 +148,9 @@ pub fn run(args: &Args) -> Result<ExitCode> {
                         let reports = args.reports_of(typed);
                         let watcher = Arc::new(Progress {
                             title: title(line, request),
-                            has_named_the_slot: args.slot.is_some() || args.serials.len() > 1,
+                            knows_the_slot: args.slot.is_some()
+                                || args.serials.len() > 1
+                                || line.info().slots.len() == 1,
                         });
                         let tested = line.cycle(request, watcher, abort);
                         let tested = tested

@@ -106,7 +106,6 @@ impl<J: Jig> ConfiguredLine<J> {
             pool: self.file.pool,
             unmarked: slot.plan.profile.unmarked_identity().map(str::to_owned),
             is_fresh: slot.jig.bench().is_none(),
-            may_be_misplaced: self.slots.len() > 1 && !watcher.has_named_the_slot(),
         };
         let gate = Arc::new(Doorman::new(scan, store, watcher.clone()));
         let mut options = Options::default();
@@ -141,7 +140,12 @@ impl<J: Jig> ConfiguredLine<J> {
         );
         let remark = found.remark.filter(|_| outcome == Outcome::Error);
         let mut end = running.conclusion(outcome, run);
-        end.details.by_label = found.doubt.is_some();
+        // An operator aborts a test of the wrong unit, perhaps after it was marked. After an error, they
+        // move units between slots. Either way, the next scan may meet another unit.
+        let is_open =
+            outcome == Outcome::Aborted || (outcome == Outcome::Error && self.slots.len() > 1);
+        let may_be_mixed_up = is_open && !found.is_known && !watcher.knows_the_slot();
+        end.details.needs_label = may_be_mixed_up || found.doubt.is_some();
         self.annotate(&mut end, remark, slot, &held.bench);
         watcher.progress(total, total, &say("step.saving", &[]));
         let is_check = self.file.known_good.contains(serial) && remark != Some(Remark::WrongUnit);

@@ -4,7 +4,7 @@ use std::pin::Pin;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use hil_harness::Gate;
-use hil_records::{Error, MacPool, Outcome, Recognition, Role, Store, say};
+use hil_records::{Error, MacPool, Recognition, Store, say};
 use hil_report::printable;
 use hil_station::{Remark, Watcher};
 
@@ -26,8 +26,6 @@ pub(crate) struct Scan {
     pub unmarked: Option<String>,
     /// A virtual bench that starts afresh has a new unit each time, which no mark can be on.
     pub is_fresh: bool,
-    /// The slot may have been taken from the unit's last attempt, which may have been in the wrong one.
-    pub may_be_misplaced: bool,
 }
 
 /// What the gate has to add to the record.
@@ -36,6 +34,8 @@ pub(crate) struct Findings {
     pub remark: Option<Remark>,
     /// Why the operator had to confirm the label, if they have.
     pub doubt: Option<String>,
+    /// The unit showed the scanned serial's own identity.
+    pub is_known: bool,
 }
 
 impl Doorman {
@@ -69,16 +69,12 @@ impl Doorman {
             None => store.recognise_nameless(serial)?,
         };
         let history = store.unit(serial)?;
-        let earlier = history.records.iter().filter(|it| {
-            matches!(it.role, Role::Unit | Role::KnownGood) && it.outcome != Outcome::Running
-        });
-        // A unit that was tested under this serial before may have the same mark.
-        let is_shared = earlier.clone().any(|it| it.details.by_label);
-        // An operator aborts a test that is in the wrong slot, perhaps after that unit was marked.
-        let last = earlier.last().filter(|_| self.scan.may_be_misplaced);
-        let was_cut_short = last.is_some_and(|it| !it.outcome.is_verdict());
+        let mut earlier = history
+            .records
+            .iter()
+            .filter(|it| it.role.reached_the_unit());
         Ok(match recognised {
-            Recognition::Fits | Recognition::New if is_shared || was_cut_short => {
+            Recognition::Fits | Recognition::New if earlier.any(|it| it.details.needs_label) => {
                 Recognition::Unproven
             }
             recognised => recognised,
@@ -103,7 +99,10 @@ impl Doorman {
             Recognition::Other(other) => {
                 return Err(self.turn_away(say("why.other-unit", &[&other, serial])));
             }
-            Recognition::Fits => return Ok(()),
+            Recognition::Fits => {
+                self.findings().is_known = true;
+                return Ok(());
+            }
             _ if self.scan.is_fresh => return Ok(()),
             Recognition::New if !is_marked => return Ok(()),
             Recognition::New => {

@@ -26,7 +26,7 @@ pub enum Role {
 
 impl Role {
     /// Whether the attempt may have changed the unit.
-    pub(crate) fn reached_the_unit(self) -> bool {
+    pub fn reached_the_unit(self) -> bool {
         matches!(self, Self::Unit | Self::KnownGood)
     }
 }
@@ -40,8 +40,8 @@ pub struct Details {
     pub likely_cause: Option<String>,
     /// The unit did not answer at all, which a loose cable causes too.
     pub silent: bool,
-    /// Only the operator's look at the label showed which unit it is.
-    pub by_label: bool,
+    /// After this attempt, only a look at its label shows which unit has the serial.
+    pub needs_label: bool,
     /// The bench's switches and relays, which measure nothing.
     pub controls: Vec<String>,
     /// For each quantity of a voltage port: its value at 0 V, and what a volt adds.

@@ -64,8 +64,8 @@ pub trait Watcher: Send + Sync + Debug {
         self.ask(question)
     }
 
-    /// Whether the caller said which slot the unit is in, so that it was not taken from an earlier attempt.
-    fn has_named_the_slot(&self) -> bool {
+    /// Whether a script says which slot the unit is in. An operator may scan a label into the wrong one.
+    fn knows_the_slot(&self) -> bool {
         false
     }
 }

@@ -133,19 +133,24 @@ fn a_rescan_after_a_test_with_no_verdict_does_not_certify_the_neighbour() {
     browser.sees(".refused", "Nobody confirmed");
     assert_eq!(project.flashes("1.yaml"), 0);
 
-    // A script that names the slot is not asked.
-    project.on_line("eol --serial MCM-000002 --slot 2").exits(0);
-    let certificate = project.certificate("MCM-000002").unwrap();
+    // Nor does the `--slot` of a rerun line clear the doubt.
+    let rerun = project.on_line("eol --serial MCM-000002 --slot 1");
+    rerun.exits(2).says("Nobody confirmed");
+
+    // A script that names the slot each time is not asked.
+    let _first = project.jig("1.yaml", &["--fault", "flash-fails"]);
+    project.on_line("eol --serial MCM-000003 --slot 1").exits(2);
+    project.on_line("eol --serial MCM-000003 --slot 2").exits(0);
+    let certificate = project.certificate("MCM-000003").unwrap();
     assert!(certificate.contains("ERROR") && !certificate.contains("exit status"));
     assert!(!certificate.contains("mcm::"), "{certificate}");
 }
 
 #[test]
-fn a_neighbour_that_was_marked_before_the_abort_is_not_certified_either() {
+fn a_mark_that_an_aborted_test_wrote_proves_nothing() {
     let project = Project::new("mcm");
-    let _first = project.jig("1.yaml", &[]);
-    let _second = project.jig("2.yaml", &[]);
-    project.line("{ 1: 1.yaml, 2: 2.yaml }", "plan: plan.yaml\n");
+    let _unit = project.jig(BENCH, &[]);
+    project.line("{ 1: bench.yaml }", "plan: plan.yaml\n");
     let plan = format!("cases: [{{ name: led, steps: [{GIVE_MAC}, prompt: Lit] }}]");
     project.write("plan.yaml", &plan);
     let station = Station::of_line(&project);
