@@ -16,6 +16,8 @@ fn converse(text: &str, is_question: bool) -> Option<bool> {
         true => "Type y for yes, or n for no",
         false => "Enter when done, or n if it cannot be",
     };
+    // An Enter from before the prompt, as a scanner sends, must not answer it.
+    hil_harness::system::drop_typed_keys();
     loop {
         write!(io::stderr(), "\n>>> {}\n    {hint}: ", printable(text)).ok()?;
         match io::stdin()

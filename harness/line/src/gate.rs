@@ -4,7 +4,7 @@ use std::pin::Pin;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use hil_harness::Gate;
-use hil_records::{Error, MacPool, Recognition, Store, say};
+use hil_records::{Error, MacPool, Outcome, Recognition, Store, say};
 use hil_report::printable;
 use hil_station::{Remark, Watcher};
 
@@ -69,14 +69,19 @@ impl Doorman {
             None => store.recognise_nameless(serial)?,
         };
         let history = store.unit(serial)?;
-        let mut earlier = history
-            .records
-            .iter()
-            .filter(|it| it.role.reached_the_unit());
+        let earlier = || {
+            history
+                .records
+                .iter()
+                .filter(|it| it.role.reached_the_unit())
+        };
+        // A test that was killed has left no word of what it marked.
+        let mut unjudged = earlier().take_while(|it| !it.outcome.is_verdict());
+        let was_killed = unjudged.any(|it| it.outcome == Outcome::Interrupted);
+        let is_in_doubt = earlier().any(|it| it.details.needs_label)
+            || (was_killed && !self.watcher.knows_the_slot());
         Ok(match recognised {
-            Recognition::Fits | Recognition::New if earlier.any(|it| it.details.needs_label) => {
-                Recognition::Unproven
-            }
+            Recognition::Fits | Recognition::New if is_in_doubt => Recognition::Unproven,
             recognised => recognised,
         })
     }

@@ -10,7 +10,7 @@ use std::time::Duration;
 use hil_report::Verdict::{Error, Fail, Pass};
 use serialport::{SerialPort, TTYPort};
 
-use crate::support::{BENCH, Project, Sim};
+use crate::support::{BENCH, Project, Sim, eventually};
 
 const POWER_CYCLE: &str = "
   - name: a
@@ -190,4 +190,22 @@ fn the_port_is_opened_once_with_rts_released_before_dtr() {
         .exits(2)
         .says("cannot drive RTS of monitor");
     assert!(project.read("trace").contains("TIOCMBIS, [TIOCM_RTS]"));
+}
+
+#[test]
+fn an_enter_from_before_a_prompt_does_not_answer_it() {
+    let (project, _sim) = Project::on_sim("  - { name: a, steps: [prompt: Is it lit] }");
+    let (mut keyboard, terminal) = TTYPort::pair().unwrap();
+    keyboard.write_all(b"\n").unwrap();
+    eventually("the Enter", || terminal.bytes_to_read().unwrap() > 0);
+    let line = format!("exec hil run --bench {BENCH} <{}", terminal.name().unwrap());
+    let mut command = project.command("sh");
+    command.args(["-c", &line]).stdout(Stdio::null());
+    let mut hil = command.stderr(Stdio::piped()).spawn().unwrap();
+
+    let mut said = BufReader::new(hil.stderr.take().unwrap()).lines();
+    assert!(said.any(|line| line.unwrap().contains("Is it lit")));
+    keyboard.write_all(b"n\n").unwrap();
+
+    assert_eq!(hil.wait().unwrap().code(), Some(1));
 }

@@ -1,6 +1,7 @@
 //! Each way in which a bad unit could get a certificate, tried as an operator would.
 
 use hil_records::{Outcome, Store, Window};
+use rstest::rstest;
 use serde_json::json;
 
 use crate::support::browser::{Browser, ENTER};
@@ -146,19 +147,22 @@ fn a_rescan_after_a_test_with_no_verdict_does_not_certify_the_neighbour() {
     assert!(!certificate.contains("mcm::"), "{certificate}");
 }
 
-#[test]
-fn a_mark_that_an_aborted_test_wrote_proves_nothing() {
+#[rstest]
+fn a_mark_that_an_unfinished_test_wrote_proves_nothing(#[values(false, true)] is_killed: bool) {
     let project = Project::new("mcm");
     let _unit = project.jig(BENCH, &[]);
     project.line("{ 1: bench.yaml }", "plan: plan.yaml\n");
     let plan = format!("cases: [{{ name: led, steps: [{GIVE_MAC}, prompt: Lit] }}]");
     project.write("plan.yaml", &plan);
-    let station = Station::of_line(&project);
     let scan = || {
+        // Dropping the station kills it.
+        let station = Station::of_line(&project);
         station.act(json!({ "action": "scan", "slot": 0, "serial": "MCM-000002" }));
         let state = station.until(|state| state["slots"][0]["prompt"].is_object());
-        station.act(json!({ "action": "abort", "test": state["slots"][0]["id"] }));
-        station.until(|state| state["slots"][0]["phase"] != "testing");
+        if !is_killed {
+            station.act(json!({ "action": "abort", "test": state["slots"][0]["id"] }));
+            station.until(|state| state["slots"][0]["phase"] != "testing");
+        }
         state["slots"][0]["prompt"]["text"].to_string()
     };
 

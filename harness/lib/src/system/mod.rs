@@ -14,7 +14,9 @@ mod native;
 pub(crate) use native::port::{
     Port, SerialStream, character_time, port_identity, pty_round_trip, set_baud,
 };
-pub use native::{Family, cache_folder, command, command_line, interrupt, sync_name, user};
+pub use native::{
+    Family, cache_folder, command, command_line, drop_typed_keys, interrupt, sync_name, user,
+};
 pub(crate) use native::{
     HAS_PROC, SharpTimers, TIMER_LAG, connect, cores, holder_file, lock_folder, open_shared,
     sleep_until,

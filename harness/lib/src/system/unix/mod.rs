@@ -88,6 +88,12 @@ pub(crate) fn cores() -> Vec<impl FnOnce() + Send> {
     vec![|| {}]
 }
 
+/// Drops what has been typed on the terminal and not read yet.
+pub fn drop_typed_keys() {
+    // It fails if the input is no terminal. A script's answers are meant, and so they stay.
+    let _ = rustix::termios::tcflush(io::stdin(), rustix::termios::QueueSelector::IFlush);
+}
+
 /// The user's login name.
 pub fn user() -> Option<String> {
     env::var("USER").ok()

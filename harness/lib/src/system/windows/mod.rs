@@ -62,6 +62,9 @@ pub(crate) fn cores() -> Vec<impl FnOnce() + Send> {
     vec![|| {}]
 }
 
+/// Does nothing, since the standard library has no way to drop a console's unread keys.
+pub fn drop_typed_keys() {}
+
 /// The user's login name.
 pub fn user() -> Option<String> {
     env::var("USERNAME").ok()
