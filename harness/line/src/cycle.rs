@@ -97,7 +97,7 @@ impl<J: Jig> ConfiguredLine<J> {
             held.image.is_some() || !slot.needs_flashing(),
             say("why.no-flasher", &[&held.bench.source.name])
         );
-        let running = self.begin(&mut store, request, serial, &held.bench)?;
+        let running = self.begin(&mut store, request, serial, &held.bench, &*watcher)?;
         let mac = running.mac.given().map(|mac| mac.to_string());
         crate::slot::supply(&mut held.bench, serial, mac.as_deref());
 
@@ -181,6 +181,7 @@ impl<J: Jig> ConfiguredLine<J> {
         request: &Request,
         serial: &str,
         bench: &Bench,
+        watcher: &dyn Watcher,
     ) -> Result<Running> {
         // A result that still waits may be the one that uses up a retest, or stops the slot.
         self.pending.record(store);
@@ -188,6 +189,10 @@ impl<J: Jig> ConfiguredLine<J> {
         let mut terms = Terms::default();
         (terms.pool, terms.retests) = (self.file.pool, self.file.retests);
         terms.is_known_good = self.file.known_good.iter().any(|good| good == serial);
+        // A test that is killed may have marked the wrong unit, as one that is aborted may.
+        let earlier = store.history(serial)?;
+        let is_new = !earlier.iter().any(|it| it.outcome.is_verdict());
+        terms.details.needs_label = is_new && !watcher.knows_the_slot();
         terms.bench = Some(hil_report::Bench {
             name: bench.title().to_owned(),
             is_virtual: bench.is_virtual,

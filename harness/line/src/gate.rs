@@ -69,17 +69,9 @@ impl Doorman {
             None => store.recognise_nameless(serial)?,
         };
         let history = store.unit(serial)?;
-        let earlier = || {
-            history
-                .records
-                .iter()
-                .filter(|it| it.role.reached_the_unit())
-        };
-        // A test that was killed has left no word of what it marked.
-        let mut unjudged = earlier().take_while(|it| !it.outcome.is_verdict());
-        let was_killed = unjudged.any(|it| it.outcome == Outcome::Interrupted);
-        let is_in_doubt = earlier().any(|it| it.details.needs_label)
-            || (was_killed && !self.watcher.knows_the_slot());
+        let is_in_doubt = history.records.iter().any(|it| {
+            it.details.needs_label && it.role.reached_the_unit() && it.outcome != Outcome::Running
+        });
         Ok(match recognised {
             Recognition::Fits | Recognition::New if is_in_doubt => Recognition::Unproven,
             recognised => recognised,
@@ -88,8 +80,11 @@ impl Doorman {
 
     async fn check(&self, identity: Option<&str>) -> Result<(), String> {
         let Scan { serial, pool, .. } = &self.scan;
+        let both = identity.zip(self.scan.unmarked.as_deref());
+        let is_marked = both.map(|(found, unmarked)| !found.eq_ignore_ascii_case(unmarked));
         // Other records gave it, and these would give the same addresses out again.
-        let is_ours = |mac: &_| pool.is_some_and(|pool| pool.contains(*mac));
+        let is_ours =
+            |mac: &_| is_marked != Some(false) && pool.is_some_and(|pool| pool.contains(*mac));
         if let Some(mac) = identity.and_then(|it| it.parse().ok()).filter(is_ours) {
             let given = self.store().has_given(mac, serial);
             if !given.map_err(|error| error.to_string())? {
@@ -97,8 +92,6 @@ impl Doorman {
             }
         }
         let found = printable(identity.unwrap_or_default());
-        let both = identity.zip(self.scan.unmarked.as_deref());
-        let is_marked = both.is_some_and(|(found, unmarked)| !found.eq_ignore_ascii_case(unmarked));
         let mut question = say("why.ask-label", &[serial]);
         let (refusal, doubt) = match self.recognise(identity).map_err(|it| it.to_string())? {
             Recognition::Other(other) => {
@@ -109,7 +102,7 @@ impl Doorman {
                 return Ok(());
             }
             _ if self.scan.is_fresh => return Ok(()),
-            Recognition::New if !is_marked => return Ok(()),
+            Recognition::New if is_marked != Some(true) => return Ok(()),
             Recognition::New => {
                 question = say("why.ask-marked", &[&found, serial]);
                 (

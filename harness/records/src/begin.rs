@@ -6,7 +6,7 @@ use jiff::Timestamp;
 use crate::attempt::name;
 use crate::db::{Db, params};
 use crate::error::{Error, Result};
-use crate::{Mac, MacPool, NewAttempt, Role, Running, counting, read, say, units};
+use crate::{Details, Mac, MacPool, NewAttempt, Role, Running, counting, read, say, units};
 
 const LONGEST_NAME: usize = 200;
 
@@ -22,6 +22,8 @@ pub struct Terms {
     pub retests: Option<u32>,
     /// Whether the unit is known to be good, so that this is a test of the slot.
     pub is_known_good: bool,
+    /// What the record says if the attempt never ends.
+    pub details: Details,
 }
 
 pub(crate) fn begin(db: &mut Db, new: &NewAttempt, terms: &Terms) -> Result<Running> {
@@ -48,9 +50,10 @@ pub(crate) fn begin(db: &mut Db, new: &NewAttempt, terms: &Terms) -> Result<Runn
         false => Role::Unit,
     };
     let bench = terms.bench.as_ref().map(|it| db.json(it)).transpose()?;
+    let details = db.json(&terms.details)?;
     let started = Timestamp::now().as_microsecond();
     db.insert(
-        "attempts (id, serial, device, station, slot, operator, started, outcome, mac, role, bench, bench_kind)",
+        "attempts (id, serial, device, station, slot, operator, started, outcome, mac, role, bench, bench_kind, details)",
         &[params![
             id,
             serial,
@@ -63,7 +66,8 @@ pub(crate) fn begin(db: &mut Db, new: &NewAttempt, terms: &Terms) -> Result<Runn
             mac.0,
             &name(role),
             &bench,
-            terms.bench.as_ref().map_or("unknown", counting::kind)
+            terms.bench.as_ref().map_or("unknown", counting::kind),
+            &details
         ]],
     )?;
     // Taken before the commit, so that nobody sees the attempt without it.

@@ -168,6 +168,8 @@ fn a_mark_that_an_unfinished_test_wrote_proves_nothing(#[values(false, true)] is
 
     assert!(scan().contains("Lit"));
     assert!(scan().contains("Look at the label"));
+    let script = project.on_line("eol --serial MCM-000002 --slot 1");
+    script.exits(2).says("Nobody confirmed");
 }
 
 #[test]
@@ -213,6 +215,16 @@ fn a_unit_that_another_line_has_marked_keeps_its_address_unless_the_operator_agr
     assert_eq!(unit.ask(["mac"]), ["mac: 02-11-22-33-44-55"]);
 
     eol("y").exits(0).says("(slot left, MAC 02-4D-43-10-00-00");
+}
+
+#[test]
+fn a_pool_may_hold_the_address_that_new_units_have() {
+    let project = Project::new("mcm");
+    let _unit = project.jig(BENCH, &[]);
+    project.line("{ 1: bench.yaml }", "");
+    project.edit("line.yaml", "02-4D-43-1F-FF-FF", "02-4D-43-FF-FF-FF");
+
+    project.on_line("eol --serial MCM-000001").exits(0);
 }
 
 #[test]
