@@ -70,6 +70,15 @@ const DEBIAN_PACKAGES: &[(&str, &[&str])] = &[
 ];
 
 pub fn run() -> Result<()> {
+    compilers()?;
+    for (folder, requirements, _) in VENVS {
+        venv(folder, requirements)?;
+    }
+    node::install()
+}
+
+/// Says all that is missing, and installs it, except the packages for Python and Node. No build needs those.
+pub fn compilers() -> Result<()> {
     let components = missing_components();
     let packages = debian::Plan::new(&missing_packages())?;
     let mut tools = Vec::new();
@@ -114,10 +123,6 @@ pub fn run() -> Result<()> {
         missing.is_empty(),
         "setup cannot make {missing} work without removing a package; install it yourself"
     );
-    for (folder, requirements, _) in VENVS {
-        venv(folder, requirements)?;
-    }
-    node::install()?;
     for board in Board::ALL {
         board.toolchain()?;
     }

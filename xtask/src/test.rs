@@ -1,9 +1,9 @@
 //! `cargo xtask test`.
 //!
 //! ```text
-//! host lints and builds  |         | qemu
-//! images, hil.exe        |  tests  | Wine
-//!                        |         | install check, at the lowest priority
+//! host lints and builds     |         | qemu
+//! Python, images, hil.exe   |  tests  | Wine
+//!                           |         | install check, at the lowest priority
 //! ```
 //!
 //! The tests run alone, since many of them are timed. The suites on the right mostly wait.
@@ -30,14 +30,14 @@ fn task(xtask: &Path, args: &str) -> Command {
     task
 }
 
-fn lints() -> Vec<Step> {
+fn python_checks(xtask: &Path) -> Vec<Step> {
     let ruff = |task| {
         python(&format!(
             "-m ruff {task} --no-cache --config xtask/ruff.toml ."
         ))
     };
     vec![
-        step("rustfmt", cargo("fmt --all --check")),
+        step("setup: Python and Node", task(xtask, "setup")),
         step("ruff format", ruff("format --check")),
         step("ruff", ruff("check")),
         step("mypy", python("-m mypy --config-file xtask/mypy.ini .")),
@@ -48,6 +48,7 @@ fn lints() -> Vec<Step> {
 fn host_builds(xtask: &Path) -> Vec<Step> {
     let clippy = cargo("clippy --workspace --all-targets --locked -- -D warnings");
     let mut steps = vec![
+        step("rustfmt", cargo("fmt --all --check")),
         step("clippy", clippy),
         step(
             "building the tests",
@@ -72,7 +73,7 @@ fn host_builds(xtask: &Path) -> Vec<Step> {
 }
 
 fn cross_builds(xtask: &Path) -> Result<Vec<Step>> {
-    let mut steps = Vec::new();
+    let mut steps = python_checks(xtask);
     for board in Board::ALL {
         let (name, folder) = (board.name(), board.folder());
         let mut rustfmt = cargo("fmt --check");
@@ -94,10 +95,13 @@ fn cross_builds(xtask: &Path) -> Result<Vec<Step>> {
 }
 
 fn tests(xtask: &Path) -> Vec<Step> {
+    // The module's cases run on four benches in other steps. Each alone as well would take minutes more.
+    let mut tests = cargo("nextest run --workspace --no-fail-fast --filterset");
+    tests.arg("not (binary(cases) and test(/^mcm::/)) or test(/^mcm::samples::/)");
     vec![
         // While the kernel writes the builds out, it holds up ptys for long enough to join frames.
         step("sync", command("sync")),
-        step("tests", cargo("nextest run --workspace --no-fail-fast")),
+        step("tests", tests),
         step("the suite on sim", task(xtask, "hil")),
     ]
 }
@@ -117,10 +121,9 @@ pub fn run() -> Result<()> {
     let began = Instant::now();
     let xtask = &std::env::current_exe().context("cannot find xtask's own program")?;
     eprintln!("==> setup");
-    setup::run()?;
+    setup::compilers()?;
     let mut times = vec![("setup".to_owned(), began.elapsed())];
     for lines in [
-        vec![lints()],
         vec![host_builds(xtask), cross_builds(xtask)?],
         vec![tests(xtask)],
         other_benches(xtask),

@@ -66,6 +66,7 @@ fn from_git(prefix: &Path) -> Result<PathBuf> {
         }
         git.args(args.split(' ')).run()?;
     }
+    borrow_dependencies()?;
     // Cargo takes the build of an earlier snapshot, however old, for this one's.
     cargo(&format!("clean --quiet --workspace {BUILD}")).run()?;
     without_git_settings(cargo(&format!(
@@ -77,6 +78,27 @@ fn from_git(prefix: &Path) -> Result<PathBuf> {
     .env("CARGO_INCREMENTAL", "0")
     .run()?;
     Ok(prefix.join("bin/hil"))
+}
+
+/// Starts the first build from the checkout's own, most of whose dependencies it can use as they are.
+fn borrow_dependencies() -> Result<()> {
+    let (from, to) = (
+        root().join("target/debug"),
+        root().join("target/check-install/debug"),
+    );
+    if to.exists() || !from.join("deps").is_dir() {
+        return Ok(());
+    }
+    fs::create_dir_all(&to)?;
+    // rustc replaces a file, so a link is safe. Cargo writes into those of the other two folders.
+    for (folder, how) in [("deps", "-al"), ("build", "-a"), (".fingerprint", "-a")] {
+        command("cp")
+            .arg(how)
+            .arg(from.join(folder))
+            .arg(&to)
+            .run()?;
+    }
+    Ok(())
 }
 
 /// A hook that runs the tests has variables that point git at the checkout's own index.
