@@ -79,3 +79,4 @@ mod vendor;
 mod verdicts;
 mod wear;
 mod wire_time;
+mod wrong_unit;

@@ -66,39 +66,10 @@ pub(super) async fn tidy(
         return Vec::new();
     }
     (cx.progress.repeating, cx.progress.tidying) = (false, true);
-    let (mut faults, mut errors) = (Vec::new(), Vec::new());
     if result.is_err() {
         clear_links(cx).await;
     }
-    let mut left: Vec<_> = borrowed.into_iter().rev().collect();
-    // Each round leaves one more point as it was, unless two of them change each other.
-    for round in (0..=left.len()).rev() {
-        let (mut has_written, mut back) = (false, Vec::new());
-        for mut it in left {
-            cx.progress.line = it.line;
-            match put_back(cx, &it, round > 0, &mut has_written).await {
-                Ok(fault) => {
-                    faults.extend(fault.map(|stop| ("putting back", stop, it.line)));
-                    (it.pending, it.is_changed) = (false, false);
-                    back.push(it);
-                }
-                Err(stop) => {
-                    let (name, point) = (&it.target.name, &it.target.point);
-                    let old = with_unit(point.value(&it.old), &point.unit);
-                    errors.push(format!(
-                        "`{name}` was NOT put back after {}: set it to {old} by hand; {stop}",
-                        case.id
-                    ));
-                    faults.push(("putting back", stop, it.line));
-                    clear_links(cx).await;
-                }
-            }
-        }
-        left = back;
-        if !has_written || left.len() + errors.len() < 2 {
-            break;
-        }
-    }
+    let (mut faults, mut errors) = put_all_back(cx, borrowed).await;
     if result.is_err() && !case.finally.is_empty() && !cx.device.is_powered() {
         let restarted = cx.device.restart_with(&case.start.controls).await;
         faults.extend(restarted.err().map(|stop| ("finally", stop, line)));
@@ -133,6 +104,47 @@ pub(super) async fn tidy(
     }
     cx.device.clock.switch(Activity::Other);
     errors
+}
+
+/// What went wrong during which work, and at which line.
+type Fault = (&'static str, Stop, u32);
+
+/// Gives the faults on the way, and an error for each point that may not have its value back.
+async fn put_all_back(
+    cx: &mut Context<'_, '_>,
+    borrowed: Vec<Borrowed>,
+) -> (Vec<Fault>, Vec<String>) {
+    let (mut faults, mut errors) = (Vec::new(), Vec::new());
+    let mut left: Vec<_> = borrowed.into_iter().rev().collect();
+    // Each round leaves one more point as it was, unless two of them change each other.
+    for round in (0..=left.len()).rev() {
+        let (mut has_written, mut back) = (false, Vec::new());
+        for mut it in left {
+            cx.progress.line = it.line;
+            match put_back(cx, &it, round > 0, &mut has_written).await {
+                Ok(fault) => {
+                    faults.extend(fault.map(|stop| ("putting back", stop, it.line)));
+                    (it.pending, it.is_changed) = (false, false);
+                    back.push(it);
+                }
+                Err(stop) => {
+                    let (name, point) = (&it.target.name, &it.target.point);
+                    let old = with_unit(point.value(&it.old), &point.unit);
+                    errors.push(format!(
+                        "`{name}` was NOT put back after {}: set it to {old} by hand; {stop}",
+                        cx.case.id
+                    ));
+                    faults.push(("putting back", stop, it.line));
+                    clear_links(cx).await;
+                }
+            }
+        }
+        left = back;
+        if !has_written || left.len() + errors.len() < 2 {
+            break;
+        }
+    }
+    (faults, errors)
 }
 
 /// Keeps the reply to a request that was cut short from being taken for the next one's.
