@@ -106,6 +106,7 @@ impl<J: Jig> ConfiguredLine<J> {
             pool: self.file.pool,
             unmarked: slot.plan.profile.unmarked_identity().map(str::to_owned),
             is_fresh: slot.jig.bench().is_none(),
+            is_slot_guessed: self.slots.len() > 1 && !watcher.knows_the_slot(),
         };
         let gate = Arc::new(Doorman::new(scan, store, watcher.clone()));
         let mut options = Options::default();

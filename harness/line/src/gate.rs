@@ -26,6 +26,8 @@ pub(crate) struct Scan {
     pub unmarked: Option<String>,
     /// A virtual bench that starts afresh has a new unit each time, which no mark can be on.
     pub is_fresh: bool,
+    /// The slot may be that of the unit's last attempt, from which it may have been moved.
+    pub is_slot_guessed: bool,
 }
 
 /// What the gate has to add to the record.
@@ -69,11 +71,16 @@ impl Doorman {
             None => store.recognise_nameless(serial)?,
         };
         let history = store.unit(serial)?;
-        let is_in_doubt = history.records.iter().any(|it| {
-            it.details.needs_label && it.role.reached_the_unit() && it.outcome != Outcome::Running
-        });
+        let mut earlier = history
+            .records
+            .iter()
+            .filter(|it| it.role.reached_the_unit() && it.outcome != Outcome::Running);
+        let is_in_doubt = earlier.clone().any(|it| it.details.needs_label);
         Ok(match recognised {
             Recognition::Fits | Recognition::New if is_in_doubt => Recognition::Unproven,
+            Recognition::New if self.scan.is_slot_guessed && earlier.next().is_some() => {
+                Recognition::Unproven
+            }
             recognised => recognised,
         })
     }

@@ -3,7 +3,7 @@
 use std::sync::{Arc, Mutex, PoisonError};
 
 use anyhow::{Context, Result, ensure};
-use hil_records::{Store, say};
+use hil_records::{Role, Store, say};
 use hil_station::{Decision, Ending, Finished, Info, Line, Place, Request, Standing, Watcher};
 use tokio::sync::oneshot;
 
@@ -167,7 +167,17 @@ impl<J: Jig> ConfiguredLine<J> {
         // A release must follow the verdict that it is about.
         self.pending.record(store);
         match decision {
-            Decision::Release { serial, note } => store.release(serial.trim(), author, note)?,
+            Decision::Release { serial, note } => {
+                store.release(serial.trim(), author, note)?;
+                // A board that needed a repair was dead, and counts in the yield.
+                let history = store.unit(serial.trim())?;
+                let silent = history
+                    .current()
+                    .filter(|it| it.is_in_doubt() && it.role == Role::Unit);
+                if let Some(silent) = silent {
+                    store.confirm_dead(silent.id, author, &self.hooks())?;
+                }
+            }
             Decision::Dead(attempt) => store.confirm_dead(*attempt, author, &self.hooks())?,
             Decision::Resume(slot) => {
                 let slot = self

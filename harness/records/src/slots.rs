@@ -136,7 +136,14 @@ pub(crate) fn blame_the_silent(db: &mut Db, passed: i64, hooks: &[String]) -> Re
     let sql = "SELECT station, slot FROM attempts WHERE id = $1 AND role <> 'practice'";
     let place = db.query(sql, &params![passed], |row| Ok((row.text()?, row.text()?)))?;
     for (station, slot) in place {
-        for visit in unresolved(&visits(db, &station, &slot, passed)?) {
+        let visits = visits(db, &station, &slot, passed)?;
+        // A known-good unit that did not pass shows that the slot was at fault, and has been repaired since.
+        if unresolved(&visits)
+            .any(|it| it.role == Role::KnownGood && it.outcome != Outcome::Aborted)
+        {
+            continue;
+        }
+        for visit in unresolved(&visits) {
             let in_doubt =
                 visit.outcome == Outcome::Error && visit.cause.as_deref() == Some(SILENT);
             if in_doubt

@@ -4,7 +4,7 @@ use hil_records::{Outcome, Store, Window};
 use serde_json::json;
 
 use crate::support::browser::{Browser, ENTER};
-use crate::support::{BENCH, GIVE_MAC, Line, Project, Station, postgres};
+use crate::support::{BENCH, GIVE_MAC, Line, Project, Sim, Station, postgres};
 
 pub const FIRST: &str = ".slot:nth-child(1)";
 pub const SECOND: &str = ".slot:nth-child(2)";
@@ -264,26 +264,54 @@ fn a_dead_board_counts_once_someone_or_the_next_unit_clears_the_slot() {
     assert_eq!(project.certificate("MCM-000001"), None);
 }
 
-#[test]
-fn a_good_unit_that_is_scanned_into_an_empty_slot_is_not_counted_as_dead() {
-    let project = Project::new("mcm");
+/// Scans these serials into a slot in which nothing answers, and then puts a new unit there.
+fn scan_into_an_empty_slot(project: &Project, serials: &[&str]) -> Sim {
     let (sim, empty) = (project.jig(BENCH, &[]), Line::start(false, |_| Vec::new()));
     let profile = include_str!("../../../../fixtures/devices/mcm.yaml");
-    project.line("{ 1: bench.yaml }", "");
-    project.on_line("eol --serial MCM-000001").exits(0);
-
     project.edit(BENCH, &sim.endpoints.monitor, &empty.port);
     project.edit(BENCH, "timeout: 3 s", "timeout: 200 ms");
     let hasty = profile.replace("boot-time: 20 s", "boot-time: 200 ms");
     project.write("fixtures/devices/mcm.yaml", &hasty);
-    let scan = project.on_line("eol --serial MCM-000001");
-    scan.exits(2).says("loose cable");
+    for serial in serials {
+        let scan = project.on_line(&format!("eol --serial {serial}"));
+        scan.exits(2).says("loose cable");
+    }
     project.write("fixtures/devices/mcm.yaml", profile);
-    let _next = project.jig(BENCH, &[]);
+    project.jig(BENCH, &[])
+}
+
+#[test]
+fn a_good_unit_that_is_scanned_into_an_empty_slot_is_not_counted_as_dead() {
+    let project = Project::new("mcm");
+    let _first = project.jig(BENCH, &[]);
+    project.line("{ 1: bench.yaml }", "");
+    project.on_line("eol --serial MCM-000001").exits(0);
+
+    let _next = scan_into_an_empty_slot(&project, &["MCM-000001"]);
     project.on_line("eol --serial MCM-000002").exits(0);
 
     let outcomes = outcomes(&project, "MCM-000001");
     assert_eq!(outcomes, [Outcome::Pass, Outcome::Error]);
+}
+
+#[test]
+fn a_silent_unit_counts_after_a_repair_but_not_where_the_known_good_one_was_silent_too() {
+    let project = Project::new("mcm");
+    let _first = project.jig(BENCH, &[]);
+    project.line("{ 1: bench.yaml }", "known-good: [MCM-000000]\n");
+    project.on_line("eol --serial MCM-000000").exits(0);
+
+    let _next = scan_into_an_empty_slot(&project, &["MCM-000001", "MCM-000000"]);
+    let check = "echo y | hil eol --line line.yaml --serial MCM-000000";
+    project
+        .finish(project.command("sh").args(["-c", check]))
+        .exits(0);
+    assert_eq!(outcomes(&project, "MCM-000001"), [Outcome::Error]);
+
+    project
+        .on_line("line release --serial MCM-000001 --by Lee --note U3")
+        .exits(0);
+    assert_eq!(outcomes(&project, "MCM-000001"), [Outcome::Fail]);
 }
 
 #[test]

@@ -129,6 +129,8 @@ fn a_rescan_after_a_test_with_no_verdict_does_not_certify_the_neighbour() {
     // A script that names the slot each time is not asked.
     let _first = project.jig("1.yaml", &["--fault", "flash-fails"]);
     project.on_line("eol --serial MCM-000003 --slot 1").exits(2);
+    let unnamed = project.on_line("eol --serial MCM-000003");
+    unnamed.exits(2).says("Nobody confirmed");
     project.on_line("eol --serial MCM-000003 --slot 2").exits(0);
     let certificate = project.certificate("MCM-000003").unwrap();
     assert!(certificate.contains("ERROR") && !certificate.contains("exit status"));
