@@ -9,6 +9,19 @@ use crate::support::{BENCH, GIVE_MAC, Line, Project, Sim, Station, postgres};
 pub const FIRST: &str = ".slot:nth-child(1)";
 pub const SECOND: &str = ".slot:nth-child(2)";
 
+const PROFILE: &str = include_str!("../../../../fixtures/devices/mcm.yaml");
+const PROFILE_FILE: &str = "fixtures/devices/mcm.yaml";
+
+/// Leads the slot's monitor to a port on which nothing answers, and shortens the waits for it.
+fn unplug(project: &Project, sim: &Sim) -> Line {
+    let silent = Line::start(false, |_| Vec::new());
+    project.edit(BENCH, &sim.endpoints.monitor, &silent.port);
+    project.edit(BENCH, "timeout: 3 s", "timeout: 200 ms");
+    let hasty = PROFILE.replace("boot-time: 20 s", "boot-time: 200 ms");
+    project.write(PROFILE_FILE, &hasty);
+    silent
+}
+
 fn outcomes(project: &Project, serial: &str) -> Vec<Outcome> {
     project
         .unit(serial)
@@ -212,17 +225,9 @@ fn a_result_outlives_the_database_and_the_station() {
 #[test]
 fn a_dead_board_counts_once_someone_or_the_next_unit_clears_the_slot() {
     let project = Project::new("mcm");
-    let (sim, dead) = (project.jig(BENCH, &[]), Line::start(false, |_| Vec::new()));
+    let sim = project.jig(BENCH, &[]);
     let sound = project.read(BENCH);
-    project
-        .line("{ 1: bench.yaml }", "")
-        .edit(BENCH, &sim.endpoints.monitor, &dead.port);
-    project.edit(BENCH, "timeout: 3 s", "timeout: 200 ms");
-    let profile = include_str!("../../../../fixtures/devices/mcm.yaml");
-    project.write(
-        "fixtures/devices/mcm.yaml",
-        &profile.replace("boot-time: 20 s", "boot-time: 200 ms"),
-    );
+    let _dead = unplug(project.line("{ 1: bench.yaml }", ""), &sim);
     let station = Station::of_line(&project);
     let browser = Browser::open(&station.url);
     browser.sees(".slot", "READY");
@@ -242,9 +247,7 @@ fn a_dead_board_counts_once_someone_or_the_next_unit_clears_the_slot() {
         .on_line("eol --serial MCM-000002")
         .exits(2)
         .says("loose cable");
-    project
-        .write(BENCH, &sound)
-        .write("fixtures/devices/mcm.yaml", profile);
+    project.write(BENCH, &sound).write(PROFILE_FILE, PROFILE);
     // The silent board may have been moved, and this may be the next one.
     project
         .on_line("eol --serial MCM-000002")
@@ -266,17 +269,13 @@ fn a_dead_board_counts_once_someone_or_the_next_unit_clears_the_slot() {
 
 /// Scans these serials into a slot in which nothing answers, and then puts a new unit there.
 fn scan_into_an_empty_slot(project: &Project, serials: &[&str]) -> Sim {
-    let (sim, empty) = (project.jig(BENCH, &[]), Line::start(false, |_| Vec::new()));
-    let profile = include_str!("../../../../fixtures/devices/mcm.yaml");
-    project.edit(BENCH, &sim.endpoints.monitor, &empty.port);
-    project.edit(BENCH, "timeout: 3 s", "timeout: 200 ms");
-    let hasty = profile.replace("boot-time: 20 s", "boot-time: 200 ms");
-    project.write("fixtures/devices/mcm.yaml", &hasty);
+    let sim = project.jig(BENCH, &[]);
+    let _empty = unplug(project, &sim);
     for serial in serials {
         let scan = project.on_line(&format!("eol --serial {serial}"));
         scan.exits(2).says("loose cable");
     }
-    project.write("fixtures/devices/mcm.yaml", profile);
+    project.write(PROFILE_FILE, PROFILE);
     project.jig(BENCH, &[])
 }
 
