@@ -33,6 +33,9 @@ fn replies_give_the_manuals_values(
 #[rstest]
 #[case("0A 01 00 00 00 08 B7 3C", Protocol::ModbusRtu)]
 #[case("0A 0F 00 00 00 08 01 88 40 BF", Protocol::ModbusRtu)]
+#[case("01 03 00 00 00 02 0B C4", Protocol::ModbusRtu)]
+#[case("01 04 00 00 00 02 71 4B", Protocol::ModbusRtu)]
+#[case("00 01 00 00 00 02 01 41", Protocol::ModbusTcp)]
 #[case("00 07 00 00 00 07 12 04 00 00 00 08", Protocol::ModbusTcp)]
 #[case("00 01 00 00 00 05 01 03 00 00 00 01", Protocol::ModbusTcp)]
 fn a_frame_with_one_flaw_is_still_recognised(#[case] hex: &str, #[case] protocol: Protocol) {

@@ -85,7 +85,11 @@ impl Codec for ModbusTcp {
     }
 
     fn resembles(&self, frame: &[u8], _: &[Part]) -> bool {
-        frame.get(2..4) == Some(&[0, 0])
+        // An RTU read of two registers at address 0 looks like a header and a function with no data.
+        // Only four functions have none, and no read goes to unit 0.
+        let is_rtu_read = matches!(*frame, [1..=247, 1..=4, 0, 0, 0, 2, _, function]
+            if ![0x07, 0x0B, 0x0C, 0x11].contains(&function));
+        frame.get(2..4) == Some(&[0, 0]) && !is_rtu_read
     }
 
     fn parts(&self, frame: &[u8], side: Side, order: ByteOrder) -> Vec<Part> {
