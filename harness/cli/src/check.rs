@@ -6,6 +6,7 @@ use std::process::ExitCode;
 use anyhow::Result;
 use hil_harness::FileError;
 use hil_harness::suite::files_below;
+use hil_report::count;
 
 use crate::project::Files;
 
@@ -90,7 +91,6 @@ fn suite(files: &Files) -> Result<String> {
         suite.cases.len(),
         suite.requirements.len(),
     );
-    let count = |n, noun| format!("{n} {noun}{}", if n == 1 { "" } else { "s" });
     let (cases, requirements) = (count(cases, "case"), count(requirements, "requirement"));
     let mut summary = format!("{name}: {cases}, {requirements}");
     if let Some(bench) = &project.bench {

@@ -44,5 +44,5 @@ pub use merge::{Shard, Unmergeable, merge};
 pub use problem::describe;
 pub use record::*;
 pub use tally::Tally;
-pub use text::printable;
+pub use text::{count, printable};
 pub use wear::Wear;

@@ -47,7 +47,7 @@ pub(crate) fn block(text: &str, indent: &str) -> String {
 }
 
 /// `1 case`, `2 cases`.
-pub(crate) fn count(n: usize, noun: &str) -> String {
+pub fn count(n: usize, noun: &str) -> String {
     format!("{n} {noun}{}", if n == 1 { "" } else { "s" })
 }
 
