@@ -158,9 +158,7 @@ pub fn run(args: &Args) -> Result<ExitCode> {
                         tested
                             .and_then(|tested| announce(args, line, request, &tested, &reports))
                             .unwrap_or_else(|error| {
-                                crate::complain(
-                                    &error.context(printable(&request.serial).into_owned()),
-                                );
+                                crate::complain(&about(&request.serial, error));
                                 2
                             })
                     })
@@ -170,6 +168,14 @@ pub fn run(args: &Args) -> Result<ExitCode> {
     });
     crate::decide::catch_up(line);
     Ok(ExitCode::from(statuses.unwrap_or(2)))
+}
+
+/// The error, with the unit's serial in it once.
+fn about(serial: &str, error: anyhow::Error) -> anyhow::Error {
+    match error.to_string().starts_with(serial) {
+        true => error,
+        false => error.context(printable(serial).into_owned()),
+    }
 }
 
 /// A unit's serial, and its slot if the line has several.

@@ -15,7 +15,8 @@ use hil_report::Run;
 use hil_station::{Finished, Remark, Request, Watcher};
 use tokio::sync::oneshot;
 
-use crate::gate::{Doorman, Scan};
+use crate::gate::{Doorman, Findings, Scan};
+use crate::label::Trail;
 use crate::rules::{self, Refusal};
 use crate::{ConfiguredLine, Jig, Slot};
 
@@ -97,7 +98,14 @@ impl<J: Jig> ConfiguredLine<J> {
             held.image.is_some() || !slot.needs_flashing(),
             say("why.no-flasher", &[&held.bench.source.name])
         );
-        let running = self.begin(&mut store, request, serial, &held.bench, &*watcher)?;
+        // A result that still waits may be the one that uses up a retest, or stops the slot.
+        self.pending.record(&mut store);
+        let trail = Trail {
+            history: store.unit(serial)?,
+            knows_the_slot: watcher.knows_the_slot(),
+            has_neighbours: self.slots.len() > 1,
+        };
+        let running = self.begin(&mut store, request, serial, &held.bench, &trail)?;
         let mac = running.mac.given().map(|mac| mac.to_string());
         crate::slot::supply(&mut held.bench, serial, mac.as_deref());
 
@@ -106,7 +114,7 @@ impl<J: Jig> ConfiguredLine<J> {
             pool: self.file.pool,
             unmarked: slot.plan.profile.unmarked_identity().map(str::to_owned),
             is_fresh: slot.jig.bench().is_none(),
-            is_slot_guessed: self.slots.len() > 1 && !watcher.knows_the_slot(),
+            trail,
         };
         let gate = Arc::new(Doorman::new(scan, store, watcher.clone()));
         let mut options = Options::default();
@@ -141,12 +149,8 @@ impl<J: Jig> ConfiguredLine<J> {
         );
         let remark = found.remark.filter(|_| outcome == Outcome::Error);
         let mut end = running.conclusion(outcome, run);
-        // An operator aborts a test of the wrong unit, perhaps after it was marked. After an error, they
-        // move units between slots. Either way, the next scan may meet another unit.
-        let is_open =
-            outcome == Outcome::Aborted || (outcome == Outcome::Error && self.slots.len() > 1);
-        let may_be_mixed_up = is_open && !found.is_known && !watcher.knows_the_slot();
-        end.details.needs_label = may_be_mixed_up || found.doubt.is_some();
+        end.details.needs_label = gate.scan.trail.leaves_doubt(outcome, &found);
+        end.details.label = found.label;
         self.annotate(&mut end, remark, slot, &held.bench);
         watcher.progress(total, total, &say("step.saving", &[]));
         let is_check = self.file.known_good.contains(serial) && remark != Some(Remark::WrongUnit);
@@ -182,18 +186,13 @@ impl<J: Jig> ConfiguredLine<J> {
         request: &Request,
         serial: &str,
         bench: &Bench,
-        watcher: &dyn Watcher,
+        trail: &Trail,
     ) -> Result<Running> {
-        // A result that still waits may be the one that uses up a retest, or stops the slot.
-        self.pending.record(store);
         let slot = &self.info.slots[request.slot];
         let mut terms = Terms::default();
         (terms.pool, terms.retests) = (self.file.pool, self.file.retests);
         terms.is_known_good = self.file.known_good.iter().any(|good| good == serial);
-        // A test that is killed may have marked the wrong unit, as one that is aborted may.
-        let earlier = store.history(serial)?;
-        let is_new = !earlier.iter().any(|it| it.outcome.is_verdict());
-        terms.details.needs_label = is_new && !watcher.knows_the_slot();
+        terms.details.needs_label = trail.leaves_doubt(Outcome::Interrupted, &Findings::default());
         terms.bench = Some(hil_report::Bench {
             name: bench.title().to_owned(),
             is_virtual: bench.is_virtual,
@@ -214,13 +213,10 @@ impl<J: Jig> ConfiguredLine<J> {
             device: self.slots[request.slot].device().to_owned(),
         };
         let begun = store.begin_on(&attempt, &terms);
-        let mut ships = || {
-            let history = store.unit(serial);
-            history.is_ok_and(|unit| unit.records.iter().any(|it| it.certifies()))
-        };
+        let ships = trail.history.records.iter().any(|it| it.certifies());
         begun.map_err(|error| match error {
             // A unit that ships must not be sent to repair.
-            Error::Invalid(why) if why == say("why.no-retest", &[&serial]) && ships() => {
+            Error::Invalid(why) if why == say("why.no-retest", &[&serial]) && ships => {
                 Refusal(say("why.has-passed", &[&serial])).into()
             }
             Error::Invalid(_) | Error::UnderTest { .. } => Refusal(error.to_string()).into(),

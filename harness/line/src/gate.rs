@@ -4,14 +4,16 @@ use std::pin::Pin;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use hil_harness::Gate;
-use hil_records::{Error, MacPool, Outcome, Recognition, Store, say};
+use hil_records::{Error, LabelCheck, MacPool, Recognition, Store, say};
 use hil_report::printable;
 use hil_station::{Remark, Watcher};
+
+use crate::label::Trail;
 
 /// The gate of one attempt.
 #[derive(Debug)]
 pub(crate) struct Doorman {
-    scan: Scan,
+    pub scan: Scan,
     store: Mutex<Store>,
     watcher: Arc<dyn Watcher>,
     found: Mutex<Findings>,
@@ -26,14 +28,14 @@ pub(crate) struct Scan {
     pub unmarked: Option<String>,
     /// A virtual bench that starts afresh has a new unit each time, which no mark can be on.
     pub is_fresh: bool,
-    /// The slot may be that of the unit's last attempt, from which it may have been moved.
-    pub is_slot_guessed: bool,
+    pub trail: Trail,
 }
 
 /// What the gate has to add to the record.
 #[derive(Debug, Default)]
 pub(crate) struct Findings {
     pub remark: Option<Remark>,
+    pub label: Option<LabelCheck>,
     /// Why the operator had to confirm the label, if they have.
     pub doubt: Option<String>,
     /// The unit showed the scanned serial's own identity.
@@ -70,19 +72,7 @@ impl Doorman {
             Some(identity) => store.recognise(serial, identity)?,
             None => store.recognise_nameless(serial)?,
         };
-        let history = store.unit(serial)?;
-        let mut earlier = history
-            .records
-            .iter()
-            .filter(|it| it.role.reached_the_unit() && it.outcome != Outcome::Running);
-        let is_in_doubt = earlier.clone().any(|it| it.details.needs_label);
-        Ok(match recognised {
-            Recognition::Fits | Recognition::New if is_in_doubt => Recognition::Unproven,
-            Recognition::New if self.scan.is_slot_guessed && earlier.next().is_some() => {
-                Recognition::Unproven
-            }
-            recognised => recognised,
-        })
+        Ok(self.scan.trail.weigh(recognised))
     }
 
     async fn check(&self, identity: Option<&str>) -> Result<(), String> {
@@ -113,25 +103,34 @@ impl Doorman {
             Recognition::New => {
                 question = say("why.ask-marked", &[&found, serial]);
                 (
-                    say("why.marked", &[&found]),
+                    Some(say("why.marked", &[&found])),
                     format!("the unit was marked as {found}"),
                 )
             }
             Recognition::Changed(known) => (
-                say("why.unmarked", &[serial, &known, &found]),
+                Some(say("why.unmarked", &[serial, &known, &found])),
                 format!("{serial} was known as {known}"),
             ),
             _ => (
-                say("why.unconfirmed", &[serial]),
+                None,
                 format!("nothing else shows that the unit is {serial}"),
             ),
         };
         // An untested neighbour looks just so, and would pass in a failed unit's name.
-        if self.watcher.confirm(&question).await != Some(true) {
-            return Err(self.turn_away(refusal));
-        }
-        self.findings().doubt = Some(doubt);
-        Ok(())
+        self.findings().label = Some(LabelCheck::Unanswered);
+        let why = match self.watcher.confirm(&question).await {
+            Some(true) => {
+                let mut found = self.findings();
+                (found.label, found.doubt) = (Some(LabelCheck::Confirmed), Some(doubt));
+                return Ok(());
+            }
+            Some(false) => {
+                self.findings().label = Some(LabelCheck::Denied);
+                "why.label-denied"
+            }
+            None => "why.unconfirmed",
+        };
+        Err(self.turn_away(refusal.unwrap_or_else(|| say(why, &[serial]))))
     }
 }
 

@@ -12,6 +12,7 @@ mod cycle;
 mod file;
 mod gate;
 mod hook;
+mod label;
 mod line;
 mod pending;
 mod rules;

@@ -20,7 +20,7 @@ pub enum Role {
     KnownGood,
     /// A virtual attempt in records that hold real ones.
     Practice,
-    /// The slot held another unit than the scanned one.
+    /// The unit in the slot was another than the scanned one, or could not be shown to be it.
     WrongUnit,
 }
 
@@ -29,6 +29,19 @@ impl Role {
     pub fn reached_the_unit(self) -> bool {
         matches!(self, Self::Unit | Self::KnownGood)
     }
+}
+
+/// How the question about a unit's label was answered.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum LabelCheck {
+    /// It is the scanned unit.
+    Confirmed,
+    /// It is not.
+    Denied,
+    /// Nobody answered, so it may be.
+    Unanswered,
 }
 
 /// What the line knew of an attempt beside its run. It is stored as JSON, so a field is only ever added.
@@ -42,6 +55,8 @@ pub struct Details {
     pub silent: bool,
     /// After this attempt, only a look at its label shows which unit has the serial.
     pub needs_label: bool,
+    /// What the operator said of the label, if they were asked.
+    pub label: Option<LabelCheck>,
     /// The bench's switches and relays, which measure nothing.
     pub controls: Vec<String>,
     /// For each quantity of a voltage port: its value at 0 V, and what a volt adds.

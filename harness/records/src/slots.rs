@@ -8,6 +8,8 @@ use crate::{NoteKind, Outcome, Role, Store, counting, deliveries, say, units};
 
 /// The cause of an attempt whose unit did not answer, and the case that it is counted under.
 pub(crate) const SILENT: &str = "no-answer";
+/// The cause of an attempt in which a unit answered, and nobody said whether it is the scanned one.
+pub(crate) const UNCONFIRMED: &str = "unconfirmed";
 /// How many of a slot's last attempts are looked at.
 const MEMORY: u32 = 200;
 
@@ -122,12 +124,14 @@ fn is_latest(db: &mut Db, attempt: i64, serial: &str) -> Result<bool> {
     Ok(db.number(sql, &params![serial])? == Some(attempt))
 }
 
-fn has_answered(db: &mut Db, serial: &str) -> Result<bool> {
+fn may_have_answered(db: &mut Db, serial: &str) -> Result<bool> {
     let sql = format!(
-        "SELECT MAX(id) FROM attempts WHERE serial = $1 AND {} AND COALESCE(cause, '') <> $2",
+        "SELECT MAX(id) FROM attempts JOIN units USING (serial) WHERE serial = $1
+         AND (identity IS NOT NULL OR cause = $3 OR {} AND COALESCE(cause, '') <> $2)",
         counting::VERDICTS
     );
-    Ok(db.number(&sql, &params![serial, SILENT])?.is_some())
+    let answered = db.number(&sql, &params![serial, SILENT, UNCONFIRMED])?;
+    Ok(answered.is_some())
 }
 
 /// A pass shows that the slot is good, so the units that were silent in it just before are dead.
@@ -149,7 +153,7 @@ pub(crate) fn blame_the_silent(db: &mut Db, passed: i64, hooks: &[String]) -> Re
             if in_doubt
                 && visit.role == Role::Unit
                 && is_latest(db, visit.id, &visit.serial)?
-                && !has_answered(db, &visit.serial)?
+                && !may_have_answered(db, &visit.serial)?
             {
                 blame(
                     db,

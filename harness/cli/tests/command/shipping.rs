@@ -1,6 +1,7 @@
 //! Retests, dead boards and outages: how a bad unit could get a certificate, or leave the yield.
 
 use hil_records::{Outcome, Store, Window};
+use rstest::rstest;
 use serde_json::json;
 
 use crate::support::browser::{Browser, ENTER};
@@ -103,7 +104,7 @@ fn a_marginal_unit_is_not_retested_until_it_passes() {
     project
         .on_line("eol --serial MCM-000001")
         .exits(2)
-        .says("has passed already");
+        .says("error: MCM-000001 has passed already");
     // A release from a script takes the PASS off the page too.
     browser.go(&station.url);
     browser.sees(".pass", "PASS");
@@ -250,7 +251,7 @@ fn a_dead_board_counts_once_someone_or_the_next_unit_clears_the_slot() {
     project.write(BENCH, &sound).write(PROFILE_FILE, PROFILE);
     // The silent board may have been moved, and this may be the next one.
     project
-        .on_line("eol --serial MCM-000002")
+        .answering("n", "eol --serial MCM-000002")
         .exits(2)
         .says("Look at the label");
     project.on_line("eol --serial MCM-000003").exits(0);
@@ -279,18 +280,42 @@ fn scan_into_an_empty_slot(project: &Project, serials: &[&str]) -> Sim {
     project.jig(BENCH, &[])
 }
 
-#[test]
-fn a_good_unit_that_is_scanned_into_an_empty_slot_is_not_counted_as_dead() {
+#[rstest]
+#[case("monitor: mac", Outcome::Pass)]
+#[case("prompt: Lit", Outcome::Error)]
+fn a_good_unit_that_is_scanned_into_an_empty_slot_is_not_counted_as_dead(
+    #[case] step: &str,
+    #[case] first: Outcome,
+) {
     let project = Project::new("mcm");
     let _first = project.jig(BENCH, &[]);
-    project.line("{ 1: bench.yaml }", "");
-    project.on_line("eol --serial MCM-000001").exits(0);
+    project.line("{ 1: bench.yaml }", "").write(
+        "plan.yaml",
+        &format!("cases: [{{ name: a, steps: [{GIVE_MAC}, {step}] }}]"),
+    );
+    project.on_line("eol --serial MCM-000001 --plan plan.yaml");
 
     let _next = scan_into_an_empty_slot(&project, &["MCM-000001"]);
     project.on_line("eol --serial MCM-000002").exits(0);
 
     let outcomes = outcomes(&project, "MCM-000001");
-    assert_eq!(outcomes, [Outcome::Pass, Outcome::Error]);
+    assert_eq!(outcomes, [first, Outcome::Error]);
+}
+
+#[test]
+fn a_silent_unit_that_may_have_answered_since_is_not_counted_as_dead() {
+    let project = Project::new("mcm");
+    project.line("{ 1: bench.yaml }", "");
+    let _plugged_in = scan_into_an_empty_slot(&project, &["MCM-000001"]);
+    project
+        .on_line("eol --serial MCM-000001")
+        .exits(2)
+        .says("Nobody confirmed");
+
+    let _next = project.jig(BENCH, &[]);
+    project.on_line("eol --serial MCM-000002").exits(0);
+
+    assert_eq!(outcomes(&project, "MCM-000001"), [Outcome::Error; 2]);
 }
 
 #[test]
@@ -301,10 +326,7 @@ fn a_silent_unit_counts_after_a_repair_but_not_where_the_known_good_one_was_sile
     project.on_line("eol --serial MCM-000000").exits(0);
 
     let _next = scan_into_an_empty_slot(&project, &["MCM-000001", "MCM-000000"]);
-    let check = "echo y | hil eol --line line.yaml --serial MCM-000000";
-    project
-        .finish(project.command("sh").args(["-c", check]))
-        .exits(0);
+    project.answering("y", "eol --serial MCM-000000").exits(0);
     assert_eq!(outcomes(&project, "MCM-000001"), [Outcome::Error]);
 
     project

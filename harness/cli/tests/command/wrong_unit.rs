@@ -84,10 +84,7 @@ fn a_failed_unit_is_marked_and_no_new_one_passes_in_its_name() {
         .on_line("eol --serial MCM-000001")
         .exits(2)
         .says("Look at the label");
-    let answer = |keys: &str| {
-        let line = format!("echo {keys} | hil eol --line line.yaml --serial MCM-000001");
-        project.finish(project.command("sh").args(["-c", &line]))
-    };
+    let answer = |keys| project.answering(keys, "eol --serial MCM-000001");
     answer("").exits(2).says("Type y for yes");
     assert_eq!(project.flashes(BENCH), 0);
     answer("y").exits(0);
@@ -95,7 +92,7 @@ fn a_failed_unit_is_marked_and_no_new_one_passes_in_its_name() {
         .on_line("line release --serial MCM-000001 --by Lee --note Label")
         .exits(0);
     // The first board has the same mark, and may come back.
-    answer("n").exits(2).says("Nobody confirmed");
+    answer("n").exits(2).says("is not MCM-000001");
     answer("y").exits(0);
     // A scan that met another unit takes no certificate away.
     project.on_line("eol --serial MCM-000002").exits(2);
@@ -119,7 +116,7 @@ fn a_rescan_after_a_test_with_no_verdict_does_not_certify_the_neighbour() {
     browser.sees(FIRST, "Look at the label");
     browser.sees(&format!("{FIRST} .no"), "do not test it");
     browser.click(&format!("{FIRST} .no"));
-    browser.sees(".refused", "Nobody confirmed");
+    browser.sees(".refused", "is not MCM-000002");
     assert_eq!(project.flashes("1.yaml"), 0);
 
     // Nor does the `--slot` of a rerun line clear the doubt.
@@ -135,6 +132,34 @@ fn a_rescan_after_a_test_with_no_verdict_does_not_certify_the_neighbour() {
     let certificate = project.certificate("MCM-000003").unwrap();
     assert!(certificate.contains("ERROR") && !certificate.contains("exit status"));
     assert!(!certificate.contains("mcm::"), "{certificate}");
+}
+
+#[test]
+fn an_operators_no_outweighs_the_slot_that_a_script_names() {
+    let project = Project::new("mcm");
+    let _first = project.jig("1.yaml", &[]);
+    let _bad = project.jig("2.yaml", &["--fault", "flash-fails"]);
+    project.line("{ 1: 1.yaml, 2: 2.yaml }", "");
+    project.on_line("eol --serial MCM-000002 --slot 2").exits(2);
+
+    let _another = project.jig("2.yaml", &[]);
+    project
+        .answering("n", "eol --serial MCM-000002")
+        .exits(2)
+        .says("Look at the label");
+    project
+        .on_line("eol --serial MCM-000002 --slot 2")
+        .exits(2)
+        .says("Nobody confirmed");
+    assert_eq!(project.certificate("MCM-000002"), None);
+
+    // A no about another unit casts no doubt on a mark.
+    project.on_line("eol --serial MCM-000001 --slot 1").exits(0);
+    project
+        .answering("n", "eol --serial MCM-000001 --slot 2")
+        .exits(2)
+        .says("was known as");
+    project.on_line("eol --serial MCM-000001 --slot 1").exits(0);
 }
 
 #[rstest]
@@ -192,10 +217,7 @@ fn a_unit_that_another_line_has_marked_keeps_its_address_unless_the_operator_agr
     let unit = project.jig(BENCH, &[]);
     project.line("{ left: bench.yaml, right: sim }", "");
     unit.ask(["set mac 02-11-22-33-44-55"]);
-    let eol = |answer: &str| {
-        let line = format!("echo {answer} | hil eol --line line.yaml --serial MCM-000001");
-        project.finish(project.command("sh").args(["-c", &line]))
-    };
+    let eol = |keys| project.answering(keys, "eol --serial MCM-000001");
 
     eol("n")
         .exits(2)
@@ -229,14 +251,9 @@ fn a_unit_that_cannot_say_who_it_is_is_retested_by_its_label() {
         "plan.yaml",
         "cases: [{ name: a, steps: [{ monitor: 'set slave 0', expect: ok }] }]",
     );
-    let eol = |answer: &str| {
-        let line = format!(
-            "echo {answer} | hil eol --line line.yaml --plan plan.yaml --serial MCM-000001"
-        );
-        project.finish(project.command("sh").args(["-c", &line]))
-    };
+    let eol = |keys| project.answering(keys, "eol --plan plan.yaml --serial MCM-000001");
     eol("n").exits(0);
-    eol("n").exits(2).says("Nobody confirmed");
+    eol("n").exits(2).says("is not MCM-000001");
     eol("y").exits(0);
 }
 

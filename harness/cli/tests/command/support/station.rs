@@ -107,6 +107,12 @@ impl Project {
         self.hil(&words)
     }
 
+    /// The same, with this line typed at its question.
+    pub fn answering(&self, keys: &str, words: &str) -> Outcome {
+        let line = format!("echo {keys} | hil {words} --line line.yaml");
+        self.finish(self.command("sh").args(["-c", &line]))
+    }
+
     pub fn store(&self) -> Store {
         Store::open(self.path("hil-records.db").to_str().unwrap()).unwrap()
     }
