@@ -15,6 +15,9 @@ const DEBIAN_CLIPPY: &str = "/usr/bin/clippy-driver";
 const DEBIAN_SOURCES: &str = "/usr/lib/rustlib/src/rust";
 const DEBIAN_PACKAGES: [&str; 4] = ["rustc-web", "cargo-web", "rust-web-src", "rust-web-clippy"];
 
+/// What cargo compiles the workspace's own crates with.
+const WRAPPER: &str = "RUSTC_WORKSPACE_WRAPPER";
+
 /// A compiler for one target.
 pub struct Toolchain {
     target: &'static str,
@@ -73,7 +76,9 @@ impl Toolchain {
             .arg(target_folder())
             // Either would replace the board's own flags, and they are meant for the host.
             .env_remove("RUSTFLAGS")
-            .env_remove("CARGO_ENCODED_RUSTFLAGS");
+            .env_remove("CARGO_ENCODED_RUSTFLAGS")
+            // The host's clippy may be of another compiler.
+            .env_remove(WRAPPER);
         cargo
     }
 
@@ -90,21 +95,19 @@ impl Toolchain {
         Ok(cargo)
     }
 
-    fn clippy_driver(&self) -> &'static str {
+    fn clippy_driver(&self) -> Result<PathBuf> {
         match self.origin {
-            Origin::Own => "clippy-driver",
-            Origin::Debian { .. } => DEBIAN_CLIPPY,
+            Origin::Own => own_clippy(),
+            Origin::Debian { .. } => Ok(DEBIAN_CLIPPY.into()),
         }
     }
 
     /// An unoptimised `cargo build` that denies clippy's warnings in the workspace's crates, and the
     /// folder of what it builds.
-    pub fn linted_debug_build(&self) -> (Command, PathBuf) {
+    pub fn linted_debug_build(&self) -> Result<(Command, PathBuf)> {
         let mut cargo = self.plain_cargo("build");
-        cargo
-            .env("RUSTC_WORKSPACE_WRAPPER", self.clippy_driver())
-            .env("CLIPPY_ARGS", "-Dwarnings");
-        (cargo, target_folder().join(self.target).join("debug"))
+        lint(&mut cargo, &self.clippy_driver()?);
+        Ok((cargo, target_folder().join(self.target).join("debug")))
     }
 
     /// Clippy on the program in `folder`, with warnings denied.
@@ -114,7 +117,7 @@ impl Toolchain {
     pub fn clippy(&self, folder: &Path) -> Result<Command> {
         let mut cargo = self.cargo("rustc", folder)?;
         cargo
-            .env("RUSTC_WORKSPACE_WRAPPER", self.clippy_driver())
+            .env(WRAPPER, self.clippy_driver()?)
             .args(["--bins", "--", "-D", "warnings"]);
         Ok(cargo)
     }
@@ -145,6 +148,20 @@ impl Toolchain {
             |(from, to): (PathBuf, _)| format!("--remap-path-prefix={}={to}", from.display());
         Ok(folders.into_iter().map(flag).collect())
     }
+}
+
+/// The clippy of the toolchain that runs xtask.
+pub fn own_clippy() -> Result<PathBuf> {
+    Ok(rustc_prints(&["sysroot"])?.join("bin/clippy-driver"))
+}
+
+/// Makes `clippy` compile the workspace's crates in every build that this command starts, with warnings denied.
+///
+/// One pass then builds and lints. `cargo clippy` would check every dependency a second time.
+pub fn lint(command: &mut Command, clippy: &Path) {
+    command
+        .env(WRAPPER, clippy)
+        .env("CLIPPY_ARGS", "-Dwarnings");
 }
 
 /// Apart from the host's, so that neither build waits for the other's lock.

@@ -15,6 +15,7 @@ use std::time::Instant;
 use anyhow::{Context, Result};
 
 use crate::build::Board;
+use crate::cross;
 use crate::setup::{self, python};
 use crate::shell::{cargo, command, root};
 use crate::steps::{self, Step};
@@ -44,27 +45,27 @@ fn python_checks(xtask: &Path) -> Vec<Step> {
     ]
 }
 
+/// These steps share one build of the workspace, which clippy makes.
+fn linted(mut steps: Vec<Step>) -> Result<Vec<Step>> {
+    let clippy = cross::own_clippy()?;
+    for (_, command) in &mut steps {
+        cross::lint(command, &clippy);
+    }
+    Ok(steps)
+}
+
 /// Every build names the whole workspace, so that all have the same features and share their dependencies.
 fn host_builds(xtask: &Path) -> Vec<Step> {
-    let clippy = cargo("clippy --workspace --all-targets --locked -- -D warnings");
+    let build = cargo("build --workspace --all-targets --locked");
     let mut steps = vec![
         step("rustfmt", cargo("fmt --all --check")),
-        step("clippy", clippy),
-        step(
-            "building the tests",
-            cargo("nextest run --workspace --no-run"),
-        ),
+        step("build and clippy", build),
         step("hil check", task(xtask, "hil check")),
         step("doc tests", cargo("test --workspace --doc")),
     ];
     // The firmware's tests in virtual time are a workspace of their own.
-    let clippy = "clippy --all-targets --locked --target-dir ../../target -- -D warnings";
-    let test = "test --locked --target-dir ../../target";
-    for (name, args) in [
-        ("rustfmt", "fmt --check"),
-        ("clippy", clippy),
-        ("tests", test),
-    ] {
+    let test = "test --all-targets --locked --target-dir ../../target";
+    for (name, args) in [("rustfmt", "fmt --check"), ("clippy and tests", test)] {
         let mut command = cargo(args);
         command.current_dir(root().join("firmware/virtual-time"));
         steps.push(step(format!("virtual time: {name}"), command));
@@ -106,15 +107,16 @@ fn tests(xtask: &Path) -> Vec<Step> {
     ]
 }
 
-fn other_benches(xtask: &Path) -> Vec<Vec<Step>> {
+fn other_benches(xtask: &Path) -> Result<Vec<Vec<Step>>> {
     let qemu = task(xtask, "hil --bench qemu --reports reports/qemu");
     let mut install = command("nice");
     install.args(["-n", "19"]).arg(xtask).arg("check-install");
-    vec![
-        vec![step("the suite on qemu", qemu)],
-        vec![step("hil.exe under Wine", task(xtask, "check-windows"))],
+    let wine = task(xtask, "check-windows");
+    Ok(vec![
+        linted(vec![step("the suite on qemu", qemu)])?,
+        linted(vec![step("hil.exe under Wine", wine)])?,
         vec![step("installed hil", install)],
-    ]
+    ])
 }
 
 pub fn run() -> Result<()> {
@@ -124,9 +126,9 @@ pub fn run() -> Result<()> {
     setup::compilers()?;
     let mut times = vec![("setup".to_owned(), began.elapsed())];
     for lines in [
-        vec![host_builds(xtask), cross_builds(xtask)?],
-        vec![tests(xtask)],
-        other_benches(xtask),
+        vec![linted(host_builds(xtask))?, cross_builds(xtask)?],
+        vec![linted(tests(xtask))?],
+        other_benches(xtask)?,
     ] {
         times.extend(steps::run(lines)?);
     }

@@ -19,6 +19,8 @@ fn image() -> &'static Path {
         let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("../..");
         let mut cargo = Command::new(env!("CARGO"));
         cargo.args(["xtask", "build", "mps2"]).current_dir(&root);
+        // Under `cargo xtask test`, this would have xtask built once more.
+        cargo.env_remove("RUSTC_WORKSPACE_WRAPPER");
         assert!(cargo.status().unwrap().success(), "the image did not build");
         root.join("target/images/mps2.elf")
     });

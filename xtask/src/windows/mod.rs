@@ -26,6 +26,9 @@ pub struct Args {
     /// Only build hil.exe, unoptimised and with clippy's warnings denied
     #[arg(long)]
     build_only: bool,
+    /// Check an optimised hil.exe, as a release has it
+    #[arg(long, conflicts_with = "build_only")]
+    full: bool,
     /// Run only the checks whose name holds this text
     #[arg(conflicts_with = "build_only")]
     filter: Option<String>,
@@ -53,13 +56,16 @@ pub fn release_build() -> Result<PathBuf> {
 }
 
 fn checked_build() -> Result<PathBuf> {
-    let (cargo, folder) = toolchain()?.linted_debug_build();
+    let (cargo, folder) = toolchain()?.linted_debug_build()?;
     for_hil(cargo)?;
     Ok(folder.join(PROGRAM))
 }
 
 pub fn run(args: &Args) -> Result<()> {
-    let built = checked_build()?;
+    let built = match args.full {
+        true => release_build()?,
+        false => checked_build()?,
+    };
     if args.build_only {
         return Ok(());
     }
