@@ -97,7 +97,7 @@ pub fn run(Args { command }: &Args) -> Result<ExitCode> {
             let slot = slot.as_ref().map_or(Ok(0), |name| slot_named(line, name))?;
             (
                 Decision::Resume(slot),
-                "resumed: the slot takes units again\n",
+                "resumed: the slot is no longer stopped\n",
             )
         }
     };

@@ -82,6 +82,8 @@ impl Args {
     fn requests(&self, line: &dyn Line) -> Result<Vec<Request>> {
         let slots = &line.info().slots;
         let first = match (&self.slot, &self.serials[..]) {
+            // `--slot 1` names the one slot of `--bench`, whatever the records call it.
+            (Some(name), _) if name == "1" && self.line.bench.is_some() => 0,
             (Some(name), _) => slot_named(line, name)?,
             // The first slot may hold its neighbour.
             (None, [serial]) if slots.len() > 1 => {
@@ -215,6 +217,9 @@ fn announce(
             (0, "the slot is good; keep this known-good unit")
         }
         (Outcome::Pass, Some(_)) => (2, "do not ship the unit until its result is in the records"),
+        (Outcome::Fail | Outcome::Marginal, Some(Remark::KnownGood)) => {
+            (1, "the known-good unit did not pass; check the slot")
+        }
         (Outcome::Fail | Outcome::Marginal, _) => (1, "the unit does not ship"),
         _ => (2, "there is no verdict on the unit"),
     };

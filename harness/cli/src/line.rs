@@ -26,7 +26,7 @@ pub struct LineArgs {
     db: Option<String>,
     /// This bench in place of the line's slots
     #[arg(long, value_name = "NAME|FILE")]
-    bench: Option<String>,
+    pub bench: Option<String>,
     /// The plan: cases that run in order [default: the line's, or eol.yaml of the device's suite]
     #[arg(long, value_name = "DIR|FILE")]
     plan: Option<PathBuf>,
@@ -195,14 +195,13 @@ impl LineArgs {
             true => bench.clone(),
             false => self.beside_file(bench).display().to_string(),
         };
-        let benches: Vec<_> = match &self.bench {
-            Some(bench) => vec![("1".to_owned(), bench.clone())],
-            None => file
-                .slots
-                .iter()
-                .map(|(name, bench)| (name.clone(), located(bench)))
-                .collect(),
-        };
+        let slots = file.slots.iter();
+        let mut benches: Vec<_> = slots
+            .map(|(name, it)| (name.clone(), located(it)))
+            .collect();
+        if let Some(bench) = &self.bench {
+            benches = vec![(slot_for(bench, &benches), bench.clone())];
+        }
         match (self.slots, &benches[..]) {
             (None, _) => Ok(benches),
             (Some(count), [(_, bench)]) if is_virtual(bench) => Ok((1..=count)
@@ -296,6 +295,23 @@ impl LineArgs {
                 arguments,
             },
         )
+    }
+}
+
+/// The slot's name for a bench that replaces the line's `slots`. Its tests must not count for other wiring.
+fn slot_for(bench: &str, slots: &[(String, String)]) -> String {
+    let file = |bench: &str| std::fs::canonicalize(bench).ok();
+    let is_same = |other: &str| file(other).is_some_and(|it| Some(it) == file(bench));
+    let is_first_taken = slots
+        .iter()
+        .any(|(name, it)| name == "1" && file(it).is_some());
+    match (
+        slots.iter().find(|slot| is_same(&slot.1)),
+        Path::new(bench).file_name(),
+    ) {
+        (Some((name, _)), _) => name.clone(),
+        (None, Some(name)) if is_first_taken => name.display().to_string(),
+        _ => "1".to_owned(),
     }
 }
 

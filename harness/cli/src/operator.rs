@@ -14,7 +14,7 @@ pub struct Terminal;
 fn converse(text: &str, is_question: bool) -> Option<bool> {
     let hint = match is_question {
         true => "Type y for yes, or n for no",
-        false => "Enter when done, or n if it cannot be",
+        false => "Enter when done, or n to fail the case",
     };
     // An Enter from before the prompt, as a scanner sends, must not answer it.
     hil_harness::system::drop_typed_keys();

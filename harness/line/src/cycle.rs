@@ -150,7 +150,7 @@ impl<J: Jig> ConfiguredLine<J> {
         let remark = found.remark.filter(|_| outcome == Outcome::Error);
         let mut end = running.conclusion(outcome, run);
         end.details.needs_label = gate.scan.trail.leaves_doubt(outcome, &found);
-        end.details.label = found.label;
+        end.details.label_denied = found.is_denied;
         self.annotate(&mut end, remark, slot, &held.bench);
         watcher.progress(total, total, &say("step.saving", &[]));
         let is_check = self.file.known_good.contains(serial) && remark != Some(Remark::WrongUnit);

@@ -4,7 +4,7 @@ use std::pin::Pin;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use hil_harness::Gate;
-use hil_records::{Error, LabelCheck, MacPool, Recognition, Store, say};
+use hil_records::{Error, MacPool, Recognition, Store, say};
 use hil_report::printable;
 use hil_station::{Remark, Watcher};
 
@@ -35,7 +35,8 @@ pub(crate) struct Scan {
 #[derive(Debug, Default)]
 pub(crate) struct Findings {
     pub remark: Option<Remark>,
-    pub label: Option<LabelCheck>,
+    /// The operator said that the label is another unit's.
+    pub is_denied: bool,
     /// Why the operator had to confirm the label, if they have.
     pub doubt: Option<String>,
     /// The unit showed the scanned serial's own identity.
@@ -117,15 +118,13 @@ impl Doorman {
             ),
         };
         // An untested neighbour looks just so, and would pass in a failed unit's name.
-        self.findings().label = Some(LabelCheck::Unanswered);
         let why = match self.watcher.confirm(&question).await {
             Some(true) => {
-                let mut found = self.findings();
-                (found.label, found.doubt) = (Some(LabelCheck::Confirmed), Some(doubt));
+                self.findings().doubt = Some(doubt);
                 return Ok(());
             }
             Some(false) => {
-                self.findings().label = Some(LabelCheck::Denied);
+                self.findings().is_denied = true;
                 "why.label-denied"
             }
             None => "why.unconfirmed",

@@ -2,7 +2,7 @@
 //!
 //! An attempt may leave a doubt behind, and the serial's later attempts ask the operator because of it.
 
-use hil_records::{History, LabelCheck, Outcome, Recognition, Record};
+use hil_records::{History, Outcome, Recognition, Record};
 
 use crate::gate::Findings;
 
@@ -28,8 +28,7 @@ impl Trail {
             Outcome::Error => self.has_neighbours,
             _ => false,
         };
-        found.label == Some(LabelCheck::Confirmed)
-            || (may_be_a_mistake && !found.is_known && !self.knows_the_slot)
+        found.doubt.is_some() || (may_be_a_mistake && !found.is_known && !self.knows_the_slot)
     }
 
     /// What is left of a recognition, in view of the earlier attempts.
@@ -37,8 +36,8 @@ impl Trail {
         let is_mark_in_doubt = self.met().any(|it| it.details.needs_label);
         // A no shows that the unit is not where the script or the station took it to be.
         let mut all = self.history.records.iter();
-        let is_slot_in_doubt = (self.has_neighbours && !self.knows_the_slot)
-            || all.any(|it| it.details.label == Some(LabelCheck::Denied));
+        let is_slot_in_doubt =
+            (self.has_neighbours && !self.knows_the_slot) || all.any(|it| it.details.label_denied);
         match recognised {
             Recognition::Fits | Recognition::New if is_mark_in_doubt => Recognition::Unproven,
             Recognition::New if is_slot_in_doubt && self.met().next().is_some() => {

@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use crate::attempt::name;
 use crate::db::{Db, params};
 use crate::error::{Error, Result};
-use crate::{CaseResult, Details, LabelCheck, Outcome, Reading, Running};
+use crate::{CaseResult, Details, Outcome, Reading, Running};
 use crate::{counting, deliveries, plain_words, read, say, slots, words};
 
 /// How an attempt ended. It can wait on a disk, as JSON, until the database takes it.
@@ -110,10 +110,9 @@ pub(crate) fn finish(db: &mut Db, end: &Conclusion) -> Result<()> {
 fn update_attempt(db: &mut Db, end: &Conclusion) -> Result<()> {
     let (run, firmware) = (&end.run, &end.run.firmware);
     let (bench, details) = (db.json(&run.bench)?, db.json(&end.details)?);
-    let cause = match (end.details.silent, end.details.label) {
-        (true, _) => Some(slots::SILENT.to_owned()),
-        (_, Some(LabelCheck::Unanswered)) => Some(slots::UNCONFIRMED.to_owned()),
-        _ => words::cause(run).filter(|_| end.outcome.is_verdict()),
+    let cause = match end.details.silent {
+        true => Some(slots::SILENT.to_owned()),
+        false => words::cause(run).filter(|_| end.outcome.is_verdict()),
     };
     db.execute(
         "UPDATE attempts SET finished = $2, outcome = $3, summary = $4, hil_version = $5,

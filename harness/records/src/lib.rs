@@ -35,9 +35,7 @@ pub use deliveries::Delivery;
 pub use error::Error;
 pub use finish::Conclusion;
 pub use mac::{Mac, MacPool};
-pub use record::{
-    Details, Filter, History, LabelCheck, Letterhead, Note, NoteKind, Record, Role, Withheld,
-};
+pub use record::{Details, Filter, History, Letterhead, Note, NoteKind, Record, Role, Withheld};
 pub use slots::SlotRecord;
 pub use statistics::{Capability, Chart, Failure, Histogram, Series, Statistics, Yield};
 pub use store::{Running, Store};

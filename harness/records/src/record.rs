@@ -31,19 +31,6 @@ impl Role {
     }
 }
 
-/// How the question about a unit's label was answered.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-#[non_exhaustive]
-pub enum LabelCheck {
-    /// It is the scanned unit.
-    Confirmed,
-    /// It is not.
-    Denied,
-    /// Nobody answered, so it may be.
-    Unanswered,
-}
-
 /// What the line knew of an attempt beside its run. It is stored as JSON, so a field is only ever added.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
@@ -55,8 +42,8 @@ pub struct Details {
     pub silent: bool,
     /// After this attempt, only a look at its label shows which unit has the serial.
     pub needs_label: bool,
-    /// What the operator said of the label, if they were asked.
-    pub label: Option<LabelCheck>,
+    /// The operator looked at the label, and said that it is another unit's.
+    pub label_denied: bool,
     /// The bench's switches and relays, which measure nothing.
     pub controls: Vec<String>,
     /// For each quantity of a voltage port: its value at 0 V, and what a volt adds.

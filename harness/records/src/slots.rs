@@ -8,8 +8,6 @@ use crate::{NoteKind, Outcome, Role, Store, counting, deliveries, say, units};
 
 /// The cause of an attempt whose unit did not answer, and the case that it is counted under.
 pub(crate) const SILENT: &str = "no-answer";
-/// The cause of an attempt in which a unit answered, and nobody said whether it is the scanned one.
-pub(crate) const UNCONFIRMED: &str = "unconfirmed";
 /// How many of a slot's last attempts are looked at.
 const MEMORY: u32 = 200;
 
@@ -124,18 +122,19 @@ fn is_latest(db: &mut Db, attempt: i64, serial: &str) -> Result<bool> {
     Ok(db.number(sql, &params![serial])? == Some(attempt))
 }
 
-fn may_have_answered(db: &mut Db, serial: &str) -> Result<bool> {
+/// Whether a silent attempt is all that is known of its unit. If the serial was scanned again, some unit
+/// may have answered for it. One that has answered before may have been in another slot.
+fn is_only_silent(db: &mut Db, visit: &Visit) -> Result<bool> {
     let sql = format!(
         "SELECT MAX(id) FROM attempts JOIN units USING (serial) WHERE serial = $1
-         AND (identity IS NOT NULL OR cause = $3 OR {} AND COALESCE(cause, '') <> $2)",
+         AND (id > $3 OR identity IS NOT NULL OR {} AND COALESCE(cause, '') <> $2)",
         counting::VERDICTS
     );
-    let answered = db.number(&sql, &params![serial, SILENT, UNCONFIRMED])?;
-    Ok(answered.is_some())
+    let other = db.number(&sql, &params![&visit.serial, SILENT, visit.id])?;
+    Ok(other.is_none())
 }
 
 /// A pass shows that the slot is good, so the units that were silent in it just before are dead.
-/// One that has been tested again has its own answer. One that has answered before may have been in another slot.
 pub(crate) fn blame_the_silent(db: &mut Db, passed: i64, hooks: &[String]) -> Result<()> {
     let sql = "SELECT station, slot FROM attempts WHERE id = $1 AND role <> 'practice'";
     let place = db.query(sql, &params![passed], |row| Ok((row.text()?, row.text()?)))?;
@@ -147,14 +146,11 @@ pub(crate) fn blame_the_silent(db: &mut Db, passed: i64, hooks: &[String]) -> Re
         {
             continue;
         }
-        for visit in unresolved(&visits) {
+        // The unit that a refused scan has met may be the one that was silent before it.
+        for visit in unresolved(&visits).take_while(|it| it.role != Role::WrongUnit) {
             let in_doubt =
                 visit.outcome == Outcome::Error && visit.cause.as_deref() == Some(SILENT);
-            if in_doubt
-                && visit.role == Role::Unit
-                && is_latest(db, visit.id, &visit.serial)?
-                && !may_have_answered(db, &visit.serial)?
-            {
+            if in_doubt && visit.role == Role::Unit && is_only_silent(db, visit)? {
                 blame(
                     db,
                     visit.id,

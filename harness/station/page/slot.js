@@ -58,7 +58,7 @@ export function card(index, act) {
     const place = state.places[index];
     const busy = slot.phase === "testing";
     const several = state.slots.length > 1;
-    const next = several && !busy && state.chosen === index;
+    const next = several && !busy && !state.must_choose && state.chosen === index;
     root.className = `slot ${style}${next ? " chosen" : ""}`;
     write(".name", slotName(state, index));
     write(".sign", sign);

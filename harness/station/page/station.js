@@ -39,7 +39,7 @@ function draw(fresh) {
   scan.placeholder = text("page.example", { serial: state.serial_example });
   const invitation = text(state.slots.length > 1 ? "page.scan-slot" : "page.scan", { slot: slotName(state, state.chosen) });
   const busy = state.slots[state.chosen].phase === "testing";
-  write("invitation", busy ? text("page.wait") : invitation);
+  write("invitation", busy ? text("page.wait") : state.must_choose ? text("page.choose") : invitation);
   write("warnings", state.warnings.join("\n"));
   if (cards.length !== state.slots.length) {
     cards = state.slots.map((_, index) => card(index, (action) => act(() => action)));
@@ -86,7 +86,7 @@ async function poll() {
   setTimeout(poll, POLL_MS);
 }
 
-listen(scan, operator, (serial) => act(() => ({ action: "scan", slot: state.chosen, serial })));
+listen(scan, operator, (serial) => act(() => ({ action: "scan", slot: state.must_choose ? null : state.chosen, serial })));
 
 // The name's field hands the focus back by itself, and a label replaces all that is in it.
 let idle;

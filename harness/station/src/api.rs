@@ -41,7 +41,8 @@ const SENTENCES: [&str; 6] = ["refusal", "message", "doing", "text", "hold", "wa
 #[serde(tag = "action", rename_all = "kebab-case", deny_unknown_fields)]
 enum Action {
     Scan {
-        slot: usize,
+        /// With none, only a unit that is still in a slot is tested.
+        slot: Option<usize>,
         serial: String,
     },
     Choose {

@@ -15,6 +15,8 @@ pub struct State {
     pub operator: String,
     /// The slot that the next scan is for.
     pub chosen: usize,
+    /// The page offers no slot for the next scan, until the operator chooses one.
+    pub must_choose: bool,
     pub slots: Vec<Slot>,
     pub places: Vec<Place>,
     pub warnings: Vec<String>,
@@ -33,6 +35,7 @@ impl State {
         Self {
             operator: String::new(),
             chosen: 0,
+            must_choose: false,
             slots: (0..slots).map(|_| Slot::Ready).collect(),
             places: vec![Place::default(); slots],
             warnings: Vec::new(),
@@ -87,6 +90,8 @@ impl State {
 
     pub fn finish(&mut self, Request { slot, serial, .. }: Request, ending: Ending) {
         let occupant = &mut self.places[slot].occupant;
+        let is_tested =
+            matches!(ending, Ending::Tested(_, remark) if remark != Some(Remark::WrongUnit));
         match ending {
             Ending::Tested(_, Some(Remark::WrongUnit)) => {
                 drop(occupant.take_if(|it| *it == serial))
@@ -97,7 +102,9 @@ impl State {
             // Nothing was tested, so nothing shows that the unit is there.
             _ => {}
         }
-        self.slots[slot].finish(serial, ending);
+        self.slots[slot].finish(serial.clone(), ending);
         self.choose_free();
+        // The next scan may be this one again, or that of a unit which was loaded meanwhile.
+        self.must_choose |= !is_tested && self.chosen != slot && self.slot_of(&serial).is_none();
     }
 }

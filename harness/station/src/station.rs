@@ -49,7 +49,7 @@ impl Station {
     pub fn choose(&self, slot: usize) -> Result<(), Refusal> {
         let mut state = self.state();
         state.check_free(slot)?;
-        state.chosen = slot;
+        (state.chosen, state.must_choose) = (slot, false);
         Ok(())
     }
 
@@ -65,14 +65,14 @@ impl Station {
 
     /// Starts a test, or leaves in a free slot why not. A unit that is still in a slot is tested there:
     /// the wanted slot may hold its neighbour.
-    pub fn scan(self: &Arc<Self>, wanted: usize, scanned: &str) -> Result<(), Refusal> {
+    pub fn scan(self: &Arc<Self>, wanted: Option<usize>, scanned: &str) -> Result<(), Refusal> {
         let checked = self.line.check_serial(scanned);
         let mut state = self.state();
         let own = checked
             .as_ref()
             .ok()
             .and_then(|serial| state.slot_of(serial));
-        let slot = own.unwrap_or(wanted);
+        let slot = own.or(wanted).ok_or_else(|| say("why.choose", &[]))?;
         state.check_free(slot)?;
         let serial = checked.and_then(|serial| state.admit(serial));
         let started = serial.and_then(|serial| {
@@ -86,7 +86,7 @@ impl Station {
         let mut test = started.inspect_err(|message| {
             state.slots[slot] = Slot::refused(message.clone());
         })?;
-        test.redirected = slot != wanted;
+        test.redirected = Some(slot) != wanted;
         state.slots[slot] = Slot::Testing(test);
         state.choose_free();
         Ok(())

@@ -249,11 +249,6 @@ fn a_dead_board_counts_once_someone_or_the_next_unit_clears_the_slot() {
         .exits(2)
         .says("loose cable");
     project.write(BENCH, &sound).write(PROFILE_FILE, PROFILE);
-    // The silent board may have been moved, and this may be the next one.
-    project
-        .answering("n", "eol --serial MCM-000002")
-        .exits(2)
-        .says("Look at the label");
     project.on_line("eol --serial MCM-000003").exits(0);
     project
         .hil(&["records"])
@@ -302,20 +297,43 @@ fn a_good_unit_that_is_scanned_into_an_empty_slot_is_not_counted_as_dead(
     assert_eq!(outcomes, [first, Outcome::Error]);
 }
 
-#[test]
-fn a_silent_unit_that_may_have_answered_since_is_not_counted_as_dead() {
+#[rstest]
+#[case::its_own_serial_elsewhere("MCM-000001 --slot 2", "Nobody confirmed")]
+#[case::another_serial_there("MCM-000003 --slot 1", "is already marked")]
+fn a_silent_unit_that_may_have_answered_since_is_not_counted_as_dead(
+    #[case] scan: &str,
+    #[case] refusal: &str,
+) {
     let project = Project::new("mcm");
-    project.line("{ 1: bench.yaml }", "");
-    let _plugged_in = scan_into_an_empty_slot(&project, &["MCM-000001"]);
-    project
-        .on_line("eol --serial MCM-000001")
-        .exits(2)
-        .says("Nobody confirmed");
+    let _other = project.jig("2.yaml", &[]);
+    project.line("{ 1: bench.yaml, 2: 2.yaml }", "");
+    let plugged_in = scan_into_an_empty_slot(&project, &["MCM-000001"]);
+    plugged_in.ask(["set mac 02-11-22-33-44-55"]);
+    let refused = project.on_line(&format!("eol --serial {scan}"));
+    refused.exits(2).says(refusal);
 
     let _next = project.jig(BENCH, &[]);
-    project.on_line("eol --serial MCM-000002").exits(0);
+    project.on_line("eol --serial MCM-000002 --slot 1").exits(0);
 
-    assert_eq!(outcomes(&project, "MCM-000001"), [Outcome::Error; 2]);
+    assert_eq!(outcomes(&project, "MCM-000001")[0], Outcome::Error);
+}
+
+#[test]
+fn a_pass_on_other_wiring_does_not_clear_a_slot() {
+    let project = Project::new("mcm");
+    let _others = ["2.yaml", "spare.yaml"].map(|bench| project.jig(bench, &[]));
+    project.line("{ 1: bench.yaml, 2: 2.yaml }", "");
+    let _next = scan_into_an_empty_slot(&project, &["MCM-000001"]);
+
+    for (serial, bench, slot) in [
+        ("MCM-000002", "./2.yaml", "2"),
+        ("MCM-000003", "spare.yaml --slot 1", "spare.yaml"),
+    ] {
+        let eol = project.on_line(&format!("eol --serial {serial} --bench {bench}"));
+        eol.exits(0);
+        assert_eq!(project.unit(serial).records[0].slot, slot);
+    }
+    assert_eq!(outcomes(&project, "MCM-000001"), [Outcome::Error]);
 }
 
 #[test]

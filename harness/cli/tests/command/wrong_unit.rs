@@ -35,6 +35,12 @@ fn a_second_scan_never_tests_the_neighbour() {
         ".refused",
         "The unit in this slot is MCM-000001, not MCM-000003",
     );
+    // The next scan may be for either slot, and the other one may hold a new unit.
+    browser.sees("#invitation", "Choose the slot");
+    browser.scan("MCM-000003", ENTER);
+    browser.sees("#notice", "no slot is chosen");
+    browser.photograph("choose");
+    assert_eq!(project.unit("MCM-000003").records.len(), 1);
     // The station is told that the bad unit has left its slot, though it has not.
     project
         .on_line("line release --serial MCM-000002 --by Lee --note Resoldered")
