@@ -1,6 +1,7 @@
 //! A user's folder under Wine, and a virtual bench whose ptys are COM ports there.
 
 use std::fs::{self, File};
+use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command};
 use std::sync::atomic::{AtomicU32, Ordering};
@@ -52,6 +53,13 @@ impl Started {
             ensure!(!has_ended, "`{}` ended:\n{}", self.call, self.output());
             Ok(found(self))
         })
+    }
+
+    /// Waits until its console shows `prompt`, and then types `keys`.
+    pub fn answer(&mut self, prompt: &str, keys: &str) -> Result<()> {
+        self.until(prompt, |it| it.output().contains(prompt).then_some(()))?;
+        let keyboard = self.child.stdin.as_mut().context("it has no console")?;
+        Ok(keyboard.write_all(keys.as_bytes())?)
     }
 
     /// Wine hands this signal to the program as Ctrl-C.
@@ -111,7 +119,7 @@ impl Desk<'_> {
         let number = COUNT.fetch_add(1, Ordering::Relaxed);
         let output = self.folder.join(format!("{number}.out"));
         let file = File::options().append(true).create(true).open(&output)?;
-        hil.args(args.split(' ')).current_dir(&self.folder);
+        hil.current_dir(&self.folder);
         let child = hil.stderr(file.try_clone()?).stdout(file).spawn();
         let call = format!("hil {args}");
         let child = child.with_context(|| format!("cannot run `{call}`"))?;
@@ -124,7 +132,12 @@ impl Desk<'_> {
 
     /// Starts `hil.exe` with the words of `args`.
     pub fn hil(&self, args: &str) -> Result<Started> {
-        self.spawn(self.wine.hil(), args)
+        self.spawn(self.wine.hil(args), args)
+    }
+
+    /// The same, in a console on which keys can be typed.
+    pub fn hil_in_console(&self, args: &str) -> Result<Started> {
+        self.spawn(self.wine.hil_in_console(args), args)
     }
 
     /// Starts a virtual bench on Linux, and writes `rig\bench.yaml` for it.
@@ -132,7 +145,9 @@ impl Desk<'_> {
     /// Its flasher is `rig\flash.cmd`, which counts a flash as the bench's own flasher does.
     pub fn bench(&self, options: &str) -> Result<Started> {
         let args = format!("sim --json --write-bench linux.yaml {options}");
-        let mut sim = self.spawn(Command::new(self.linux_hil), args.trim_end())?;
+        let mut sim = Command::new(self.linux_hil);
+        sim.args(args.split_whitespace());
+        let mut sim = self.spawn(sim, &args)?;
         let endpoints: Value = sim.until("the virtual bench", |sim| {
             serde_json::from_str(sim.output().lines().next()?).ok()
         })?;

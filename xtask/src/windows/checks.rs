@@ -9,11 +9,12 @@ use super::bench::{Desk, until};
 
 type Check = fn(&Desk<'_>) -> Result<()>;
 
-pub const ALL: [(&str, Check); 6] = [
+pub const ALL: [(&str, Check); 7] = [
     ("files", files),
     ("suite", suite),
     ("defect", defect),
     ("bench tools", bench_tools),
+    ("prompts", prompts),
     ("stopping", stopping),
     ("line", line),
 ];
@@ -86,6 +87,21 @@ fn bench_tools(desk: &Desk<'_>) -> Result<()> {
     learn.ends(0, &["Wrote"])?;
     let explore = desk.hil(&format!("explore {BENCH} --walks 1 --seed 1"))?;
     explore.ends(0, &["PASS"])?;
+    Ok(())
+}
+
+/// An Enter from before a prompt, as a scanner sends, does not pass a manual check.
+fn prompts(desk: &Desk<'_>) -> Result<()> {
+    let _bench = desk.bench("")?;
+    let steps = "[prompt: First, wait: 500 ms, prompt: Second]";
+    desk.write(
+        "own/lamps.yaml",
+        &format!("cases: [{{ name: lit, steps: {steps} }}]\n"),
+    )?;
+    let mut run = desk.hil_in_console(&format!("run --cases own {BENCH} --no-flash"))?;
+    run.answer("First", "\r\r")?;
+    run.answer("Second", "n\r")?;
+    run.ends(1, &["FAIL"])?;
     Ok(())
 }
 

@@ -69,10 +69,22 @@ impl Wine {
         Ok(this)
     }
 
-    pub fn hil(&self) -> Command {
+    pub fn hil(&self, args: &str) -> Command {
         let mut wine = in_prefix("wine");
-        wine.arg(&self.hil);
+        wine.arg(&self.hil).args(args.split(' '));
         wine
+    }
+
+    /// Wine makes a console of the pty that `script` gives it.
+    pub fn hil_in_console(&self, args: &str) -> Command {
+        let mut script = in_prefix("script");
+        script
+            .args(["--quiet", "--flush", "--return", "/dev/null", "--command"])
+            .arg(r#"stty cols 200 rows 50; set -f; exec wine "$PROGRAM" $WORDS"#)
+            .envs([("SHELL", "/bin/sh"), ("WORDS", args)])
+            .env("PROGRAM", &self.hil)
+            .stdin(Stdio::piped());
+        script
     }
 
     /// Makes `device` the port `name`, such as COM10.

@@ -10,6 +10,7 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 use std::{env, io};
 
+use crossterm_winapi::{Console, Handle};
 pub use program::{Family, command, command_line};
 pub(super) use program::{program_folders, runnable};
 pub(crate) use time::{SharpTimers, TIMER_LAG, sleep_until};
@@ -62,8 +63,11 @@ pub(crate) fn cores() -> Vec<impl FnOnce() + Send> {
     vec![|| {}]
 }
 
-/// Does nothing, since the standard library has no way to drop a console's unread keys.
-pub fn drop_typed_keys() {}
+/// Drops what has been typed on the console and not read yet.
+pub fn drop_typed_keys() {
+    // It fails if the input is no console. A script's answers are meant, and so they stay.
+    let _ = Handle::input_handle().and_then(|input| Console::from(input).read_console_input());
+}
 
 /// The user's login name.
 pub fn user() -> Option<String> {
