@@ -83,6 +83,26 @@ fn one_report_and_one_capture_name_each_cases_bench_in_each_round() {
 }
 
 #[test]
+fn a_skip_names_the_benches_if_each_lacks_something_else() {
+    let project = two_servers([7, 7], 0);
+    project.cases(
+        "
+  - { name: apart, requires: [fan, oven], steps: [prompt: Lit] }
+  - { name: alike, requires: [lamp], steps: [prompt: Lit] }",
+    );
+    project.edit("a.yaml", "links:", "provides: [fan, operator]\nlinks:");
+    project.edit("b.yaml", "links:", "provides: [oven, operator]\nlinks:");
+
+    let run = project.run(&BOTH);
+
+    let cases = run.exits(2).report().cases.iter();
+    let mut reasons: Vec<_> = cases.filter_map(|case| case.reason.as_deref()).collect();
+    reasons.sort_unstable();
+    let apart = "a: the bench does not provide `oven`; b: the bench does not provide `fan`";
+    assert_eq!(reasons, [apart, "the bench does not provide `lamp`"]);
+}
+
+#[test]
 fn a_failure_is_not_tried_elsewhere_and_its_rerun_line_names_its_bench() {
     let run = two_servers([7, 8], 2).run(&BOTH);
 

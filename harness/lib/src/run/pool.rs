@@ -223,11 +223,32 @@ impl<'a> Pool<'a> {
         })
     }
 
+    /// What the ordinary members lack for a case. They are named if they lack different things.
+    fn why_none_fits(self, place: usize) -> Option<String> {
+        let are_all_special = self.members.iter().all(|member| member.is_special);
+        let usual = self
+            .members
+            .iter()
+            .filter(|it| are_all_special || !it.is_special);
+        let lack = |Member { job, name, .. }: &Member<'a>| {
+            Some((
+                *name,
+                job.bench
+                    .lacks(&job.cases[place].needs, &job.suite.profile)?,
+            ))
+        };
+        let lacks: Vec<_> = usual.filter_map(lack).collect();
+        let (_, first) = lacks.first()?;
+        if lacks.iter().all(|(_, lack)| lack == first) {
+            return Some(first.clone());
+        }
+        let named = lacks.iter().map(|(name, lack)| format!("{name}: {lack}"));
+        Some(named.collect::<Vec<_>>().join("; "))
+    }
+
     /// Takes the cases out of the parts, and adds those that no bench ran, all in the job's order.
     fn gather(self, parts: &mut [Part], shared: &Shared) -> Vec<Case> {
-        // An ordinary member's reason is the one that a run on one bench would give.
-        let usual = self.members.iter().min_by_key(|member| member.is_special);
-        let job = usual.unwrap_or(&self.members[0]).job;
+        let job = self.members[0].job;
         let mut cases = vec![None; job.cases.len()];
         for part in parts.iter_mut() {
             for (place, case) in part.places.iter().zip(part.run.cases.drain(..)) {
@@ -237,8 +258,7 @@ impl<'a> Pool<'a> {
         let why = |place: usize| {
             let mut able = parts.iter().filter(|part| shared.takes[part.member][place]);
             if !shared.takes.iter().any(|takes| takes[place]) {
-                let needs = &job.cases[place].needs;
-                job.bench.lacks(needs, &job.suite.profile)
+                self.why_none_fits(place)
             } else if lock(&shared.queue).is_stopped() {
                 Some(format!("not run: {AFTER_A_FAILURE}"))
             } else {
