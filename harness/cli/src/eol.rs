@@ -16,7 +16,7 @@ use serde_json::json;
 use tokio::sync::oneshot;
 
 use crate::line::{LineArgs, slot_named};
-use crate::operator::Terminal;
+use crate::operator::{TURN, Terminal};
 use crate::run::{interrupt, publish_error};
 use crate::target::Target;
 
@@ -53,7 +53,9 @@ struct Progress {
 
 impl Watcher for Progress {
     fn progress(&self, done: usize, total: usize, doing: &str) {
-        let _ = writeln!(std::io::stderr(), "{} [{done}/{total}] {doing}", self.title);
+        if let Ok(_turn) = TURN.try_lock() {
+            let _ = writeln!(std::io::stderr(), "{} [{done}/{total}] {doing}", self.title);
+        }
     }
 
     fn ask(&self, text: &str) -> Pin<Box<dyn Future<Output = Option<bool>> + Send>> {
@@ -155,6 +157,7 @@ pub fn run(args: &Args) -> Result<ExitCode> {
                                 || line.info().slots.len() == 1,
                         });
                         let tested = line.cycle(request, watcher, abort);
+                        let _turn = TURN.blocking_lock();
                         let tested = tested
                             .map_err(|error| publish_error(error, &line.info().device, &reports));
                         tested

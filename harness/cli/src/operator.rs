@@ -1,10 +1,18 @@
 //! Prompts on the terminal.
 
-use std::io::{self, Write};
+use std::io::{self, IsTerminal, Write};
 use std::pin::Pin;
+use std::time::Duration;
 
 use hil_harness::Operator;
 use hil_report::printable;
+use tokio::sync::Mutex;
+
+/// A scanner may send a second line end, and a finger may press Enter twice.
+const DOUBLE_PRESS: Duration = Duration::from_millis(500);
+
+/// Held while a question is open, so that an answer goes to the last thing on the screen.
+pub static TURN: Mutex<()> = Mutex::const_new(());
 
 /// Asks on standard error, and reads the answer from standard input.
 #[derive(Debug)]
@@ -16,9 +24,12 @@ fn converse(text: &str, is_question: bool) -> Option<bool> {
         true => "Type y for yes, or n for no",
         false => "Enter when done, or n to fail the case",
     };
-    // An Enter from before the prompt, as a scanner sends, must not answer it.
-    hil_harness::system::drop_typed_keys();
     loop {
+        // An Enter from before the prompt must not answer it.
+        if io::stdin().is_terminal() {
+            std::thread::sleep(DOUBLE_PRESS);
+            hil_harness::system::drop_typed_keys();
+        }
         write!(io::stderr(), "\n>>> {}\n    {hint}: ", printable(text)).ok()?;
         match io::stdin()
             .lines()
@@ -36,18 +47,13 @@ fn converse(text: &str, is_question: bool) -> Option<bool> {
     }
 }
 
-/// The terminal, for one of several benches. A prompt names the bench, and waits until the others' are answered.
+/// The terminal, for one of several benches. A prompt names the bench.
 #[derive(Debug)]
 pub struct AtBench(pub String);
 
 impl Operator for AtBench {
     fn ask(&self, text: &str) -> Pin<Box<dyn Future<Output = Option<bool>> + Send>> {
-        static TURN: tokio::sync::Mutex<()> = tokio::sync::Mutex::const_new(());
-        let text = format!("{}: {text}", self.0);
-        Box::pin(async move {
-            let _turn = TURN.lock().await;
-            Terminal.ask(&text).await
-        })
+        Terminal.ask(&format!("{}: {text}", self.0))
     }
 }
 
@@ -60,9 +66,12 @@ impl Terminal {
     fn start(text: &str, is_question: bool) -> Pin<Box<dyn Future<Output = Option<bool>> + Send>> {
         let (answer, answered) = tokio::sync::oneshot::channel();
         let text = text.to_owned();
-        // A thread of its own, which an interrupted run need not wait for.
-        std::thread::spawn(move || answer.send(converse(&text, is_question)));
-        Box::pin(async { answered.await.ok().flatten() })
+        Box::pin(async move {
+            let _turn = TURN.lock().await;
+            // A thread of its own, which an interrupted run need not wait for.
+            std::thread::spawn(move || answer.send(converse(&text, is_question)));
+            answered.await.ok().flatten()
+        })
     }
 }
 

@@ -72,6 +72,7 @@ mod support;
 mod surprises;
 mod sweeps;
 mod switches;
+mod terminal;
 mod trailing;
 mod tries;
 mod unit_settings;
