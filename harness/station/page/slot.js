@@ -65,7 +65,9 @@ export function card(index, act) {
     write(".word", text(word));
     write(".serial", slot.serial);
     write(".message", slot.prompt?.text ?? slot.doing ?? slot.message);
-    write(".no", text(slot.prompt?.no_fails === false ? "slot.no-test" : "slot.no"));
+    const isAboutLabel = slot.prompt?.no_fails === false;
+    write(".yes", text(isAboutLabel ? "slot.yes-label" : "slot.yes"));
+    write(".no", text(isAboutLabel ? "slot.no-test" : "slot.no"));
     write(".advice", advice && text(advice));
     write(".why", place.hold);
     const unseen = several && !busy && place.occupant && place.occupant !== slot.serial;

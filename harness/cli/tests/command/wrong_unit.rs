@@ -120,6 +120,7 @@ fn a_rescan_after_a_test_with_no_verdict_does_not_certify_the_neighbour() {
     browser.sees(FIRST, "Next scan");
     browser.scan("MCM-000002", ENTER);
     browser.sees(FIRST, "Look at the label");
+    browser.sees(&format!("{FIRST} .yes"), "it has this label");
     browser.sees(&format!("{FIRST} .no"), "do not test it");
     browser.click(&format!("{FIRST} .no"));
     browser.sees(".refused", "is not MCM-000002");
