@@ -87,6 +87,7 @@ impl<J: Jig> ConfiguredLine<J> {
         watcher.progress(0, total, &say("step.flashing", &[]));
 
         let mut store = Store::open(&self.info.database)?;
+        store.note_scan(serial)?;
         let mut held = runtime.block_on(async {
             tokio::select! {
                 held = slot.jig.take(serial, &slot.plan.profile) => held,

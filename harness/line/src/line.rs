@@ -34,7 +34,7 @@ impl<J: Jig> ConfiguredLine<J> {
             );
             ensure!(
                 gives_address || file.pool.is_none(),
-                "the plan {plan} never gives the unit its address: no step holds `{{{MAC}}}`. For a product with none, take `mac-pool` out of the line file"
+                "the plan {plan} never gives the unit its address: no step sends `{{{MAC}}}` to it. For a product with none, take `mac-pool` out of the line file"
             );
             ensure!(
                 !gives_address || file.pool.is_some(),

@@ -26,7 +26,7 @@ CREATE TABLE reports (
     run TEXT NOT NULL
 );
 
--- What a person decided after an attempt: release, dead or resume. A resume is about the attempt's slot.
+-- What a person decided after an attempt: release, dead, rescan or resume. A resume is about the attempt's slot.
 CREATE TABLE notes (
     attempt BIGINT NOT NULL REFERENCES attempts,
     kind TEXT NOT NULL,

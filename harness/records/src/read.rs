@@ -78,7 +78,7 @@ pub(crate) fn history(db: &mut Db, serial: &str, dead: &[i64]) -> Result<History
     let mut records = records(db, &ids, dead)?;
     let sql =
         "SELECT attempt, kind, written, author, words FROM notes JOIN attempts ON id = attempt
-               WHERE serial = $1 AND kind <> 'resume' ORDER BY written";
+               WHERE serial = $1 AND kind IN ('release', 'dead') ORDER BY written";
     let notes = db.query(sql, &params![serial], |row| {
         Ok(Note {
             attempt: row.int()?,

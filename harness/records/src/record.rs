@@ -154,6 +154,8 @@ pub enum NoteKind {
     Dead,
     /// The slot was looked at, and may be used again.
     Resume,
+    /// The unit that did not answer was scanned again, so it may have been elsewhere.
+    Rescan,
 }
 
 /// A decision, and who made it.

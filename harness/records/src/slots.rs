@@ -78,6 +78,18 @@ impl Store {
         })
     }
 
+    /// Records a scan of this serial, whether or not a test follows. If its unit was last silent, no other
+    /// unit's pass shows it to be dead any more.
+    pub fn note_scan(&mut self, serial: &str) -> Result<()> {
+        let history = self.unit(serial)?;
+        let Some(silent) = history.current().filter(|it| it.is_in_doubt()) else {
+            return Ok(());
+        };
+        self.db.transaction(Access::Write, |db| {
+            units::write_note(db, silent.id, NoteKind::Rescan, "hil", "")
+        })
+    }
+
     /// Makes a FAIL of an attempt whose unit did not answer, on the word of someone who checked the cables.
     pub fn confirm_dead(&mut self, attempt: i64, author: &str, hooks: &[String]) -> Result<()> {
         self.db.transaction(Access::Write, |db| {
@@ -127,7 +139,8 @@ fn is_latest(db: &mut Db, attempt: i64, serial: &str) -> Result<bool> {
 fn is_only_silent(db: &mut Db, visit: &Visit) -> Result<bool> {
     let sql = format!(
         "SELECT MAX(id) FROM attempts JOIN units USING (serial) WHERE serial = $1
-         AND (id > $3 OR identity IS NOT NULL OR {} AND COALESCE(cause, '') <> $2)",
+         AND (id > $3 OR identity IS NOT NULL OR {} AND COALESCE(cause, '') <> $2
+         OR EXISTS (SELECT 1 FROM notes WHERE attempt = $3 AND kind = 'rescan'))",
         counting::VERDICTS
     );
     let other = db.number(&sql, &params![&visit.serial, SILENT, visit.id])?;

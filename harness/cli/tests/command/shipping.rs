@@ -319,6 +319,22 @@ fn a_silent_unit_that_may_have_answered_since_is_not_counted_as_dead(
 }
 
 #[test]
+fn a_rescan_that_begins_no_test_keeps_a_silent_unit_in_doubt_too() {
+    let project = Project::new("mcm");
+    let _other = project.jig("2.yaml", &[]);
+    project.line("{ 1: bench.yaml, 2: 2.yaml }", "");
+    let unflashed = project.read("2.yaml");
+    project.write("2.yaml", unflashed.split_once("flash:\n").unwrap().0);
+    let _next = scan_into_an_empty_slot(&project, &["MCM-000001"]);
+    let refused = project.on_line("eol --serial MCM-000001 --slot 2");
+    refused.exits(2).says("has no `flash`");
+
+    project.on_line("eol --serial MCM-000002 --slot 1").exits(0);
+
+    assert_eq!(outcomes(&project, "MCM-000001"), [Outcome::Error]);
+}
+
+#[test]
 fn a_pass_on_other_wiring_does_not_clear_a_slot() {
     let project = Project::new("mcm");
     let _others = ["2.yaml", "spare.yaml"].map(|bench| project.jig(bench, &[]));
