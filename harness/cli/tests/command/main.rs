@@ -64,6 +64,7 @@ mod shards;
 mod sharing;
 mod shipping;
 mod silence;
+mod silent_unit;
 mod snapshots;
 mod sources;
 mod station;
