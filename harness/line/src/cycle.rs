@@ -106,6 +106,13 @@ impl<J: Jig> ConfiguredLine<J> {
             knows_the_slot: watcher.knows_the_slot(),
             has_neighbours: self.slots.len() > 1,
         };
+        let place = self.place(&mut store, &self.info.slots[request.slot])?;
+        if let Some(hold) = place
+            .hold
+            .filter(|_| !self.file.known_good.contains(serial))
+        {
+            return Err(Refusal(hold).into());
+        }
         let running = self.begin(&mut store, request, serial, &held.bench, &trail)?;
         let mac = running.mac.given().map(|mac| mac.to_string());
         crate::slot::supply(&mut held.bench, serial, mac.as_deref());
@@ -151,6 +158,7 @@ impl<J: Jig> ConfiguredLine<J> {
         let remark = found.remark.filter(|_| outcome == Outcome::Error);
         let mut end = running.conclusion(outcome, run);
         end.details.needs_label = gate.scan.trail.leaves_doubt(outcome, &found);
+        end.was_stopped = place.is_stopped;
         end.details.label_denied = found.is_denied;
         self.annotate(&mut end, remark, slot, &held.bench);
         watcher.progress(total, total, &say("step.saving", &[]));
@@ -180,7 +188,7 @@ impl<J: Jig> ConfiguredLine<J> {
         })
     }
 
-    /// Applies the rules that need the records, and records the attempt.
+    /// Records the attempt, unless the unit may not be tested again.
     fn begin(
         &self,
         store: &mut Store,
@@ -199,13 +207,6 @@ impl<J: Jig> ConfiguredLine<J> {
             is_virtual: bench.is_virtual,
             ..Default::default()
         });
-        if let Some(hold) = self
-            .place(store, slot)?
-            .hold
-            .filter(|_| !terms.is_known_good)
-        {
-            return Err(Refusal(hold).into());
-        }
         let attempt = NewAttempt {
             serial: serial.to_owned(),
             station: self.info.station.clone(),

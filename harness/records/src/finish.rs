@@ -29,6 +29,9 @@ pub struct Conclusion {
     pub summary: Option<String>,
     /// Whether the slot held another unit, so that the attempt says nothing about this one.
     pub wrong_unit: bool,
+    /// Whether the slot was stopped, so that someone may have repaired it for this test.
+    #[serde(default)]
+    pub was_stopped: bool,
     /// What the line knew.
     pub details: Details,
     /// The names of those who are owed each verdict.
@@ -50,6 +53,7 @@ impl Running {
             outcome,
             summary: plain_words(&run),
             wrong_unit: false,
+            was_stopped: false,
             details: Details {
                 likely_cause: causes.next(),
                 retests: self.retests,
@@ -102,7 +106,9 @@ pub(crate) fn finish(db: &mut Db, end: &Conclusion) -> Result<()> {
         deliveries::owe(db, id, &end.hooks)?;
     }
     match outcome {
-        Outcome::Pass => slots::blame_the_silent(db, id, &end.hooks),
+        Outcome::Pass if !end.was_stopped => {
+            slots::blame_the_silent(db, id, &end.serial, &end.hooks)
+        }
         _ => Ok(()),
     }
 }

@@ -148,15 +148,22 @@ fn is_only_silent(db: &mut Db, visit: &Visit) -> Result<bool> {
 }
 
 /// A pass shows that the slot is good, so the units that were silent in it just before are dead.
-pub(crate) fn blame_the_silent(db: &mut Db, passed: i64, hooks: &[String]) -> Result<()> {
+pub(crate) fn blame_the_silent(
+    db: &mut Db,
+    passed: i64,
+    serial: &str,
+    hooks: &[String],
+) -> Result<()> {
     let sql = "SELECT station, slot FROM attempts WHERE id = $1 AND role <> 'practice'";
     let place = db.query(sql, &params![passed], |row| Ok((row.text()?, row.text()?)))?;
     for (station, slot) in place {
         let visits = visits(db, &station, &slot, passed)?;
-        // A known-good unit that did not pass shows that the slot was at fault, and has been repaired since.
-        if unresolved(&visits)
-            .any(|it| it.role == Role::KnownGood && it.outcome != Outcome::Aborted)
-        {
+        // A good unit that had trouble there shows that the slot was at fault, and has been repaired since.
+        let shows_a_fault = |it: &Visit| match it.role {
+            Role::KnownGood => it.outcome != Outcome::Aborted,
+            _ => it.serial == serial && it.cause.as_deref() == Some(SILENT),
+        };
+        if unresolved(&visits).any(shows_a_fault) {
             continue;
         }
         // The unit that a refused scan has met may be the one that was silent before it.

@@ -131,6 +131,28 @@ fn a_rescan_that_begins_no_test_keeps_a_silent_unit_in_doubt_too() {
     assert_eq!(outcomes(&project, "MCM-000001"), [Outcome::Error]);
 }
 
+#[rstest]
+#[case::the_slot_was_stopped("stop-after: 2\n", "MCM-000001", "MCM-000000")]
+#[case::the_passing_unit_was_silent_too("", "MCM-000002", "MCM-000002")]
+fn a_pass_in_a_slot_that_was_at_fault_blames_no_unit(
+    #[case] keys: &str,
+    #[case] second: &str,
+    #[case] passing: &str,
+) {
+    let project = Project::new("mcm");
+    let _first = project.jig(BENCH, &[]);
+    let keys = format!("known-good: [MCM-000000]\n{keys}");
+    project.line("{ 1: bench.yaml }", &keys);
+    project.on_line("eol --serial MCM-000000").exits(0);
+    let _mended = scan_into_an_empty_slot(&project, &["MCM-000001", second]);
+
+    let pass = project.answering("y", &format!("eol --serial {passing}"));
+
+    pass.exits(0);
+    let outcomes = outcomes(&project, "MCM-000001");
+    assert_eq!(outcomes.last(), Some(&Outcome::Error));
+}
+
 #[test]
 fn a_pass_on_other_wiring_does_not_clear_a_slot() {
     let project = Project::new("mcm");

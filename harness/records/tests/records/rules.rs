@@ -197,30 +197,25 @@ pub fn a_pass_is_withheld_after_a_repair_or_a_late_failure(location: &str) {
 pub fn a_silent_unit_counts_once_it_is_to_blame(location: &str) {
     let store = &mut Store::open(location).unwrap();
     silence(store, "loose", "1");
-    silence(store, "dead", "1");
+    silence(store, "same-cable", "1");
     let elsewhere = silence(store, "elsewhere", "2");
     silence(store, "mended-slot", "3");
     store.resume("A", "3", "Lee").unwrap();
     assert_eq!(yields(store), [0, 0, 0]);
     test(store, "loose", "1", GOOD);
     test(store, "next", "3", GOOD);
-    let found =
-        ["loose", "dead", "elsewhere", "mended-slot"].map(|serial| outcomes(store, serial)[0]);
-    assert_eq!(
-        found,
-        [
-            Outcome::Error,
-            Outcome::Fail,
-            Outcome::Error,
-            Outcome::Error
-        ]
-    );
+    silence(store, "dead", "1");
+    test(store, "after-it", "1", GOOD);
+    assert_eq!(outcomes(store, "dead"), [Outcome::Fail]);
+    for serial in ["loose", "same-cable", "elsewhere", "mended-slot"] {
+        assert_eq!(outcomes(store, serial)[0], Outcome::Error, "{serial}");
+    }
 
     store
         .confirm_dead(elsewhere, "Kim", &["mes".into()])
         .unwrap();
     store.confirm_dead(elsewhere, "Kim", &[]).unwrap_err();
-    assert_eq!(yields(store), [4, 2, 2]);
+    assert_eq!(yields(store), [5, 3, 3]);
     let failure = store
         .statistics(&Window::default())
         .unwrap()
