@@ -66,6 +66,10 @@ impl Doorman {
         why
     }
 
+    fn turn_other_away(&self, other: &str) -> String {
+        self.turn_away(say("why.other-unit", &[&other, &self.scan.serial]))
+    }
+
     /// Whether the unit is the scanned one, as far as the records show.
     fn recognise(&self, identity: Option<&str>) -> Result<Recognition, Error> {
         let (serial, mut store) = (&self.scan.serial, self.store());
@@ -92,9 +96,7 @@ impl Doorman {
         let found = printable(identity.unwrap_or_default());
         let mut question = say("why.ask-label", &[serial]);
         let (refusal, doubt) = match self.recognise(identity).map_err(|it| it.to_string())? {
-            Recognition::Other(other) => {
-                return Err(self.turn_away(say("why.other-unit", &[&other, serial])));
-            }
+            Recognition::Other(other) => return Err(self.turn_other_away(&other)),
             Recognition::Fits => {
                 self.findings().is_known = true;
                 return Ok(());
@@ -139,6 +141,16 @@ impl Gate for Doorman {
         identity: Option<&'a str>,
     ) -> Pin<Box<dyn Future<Output = Result<(), String>> + Send + 'a>> {
         Box::pin(self.check(identity))
+    }
+
+    fn admit_again(&self, identity: &str) -> Result<(), String> {
+        match self
+            .recognise(Some(identity))
+            .map_err(|it| it.to_string())?
+        {
+            Recognition::Other(other) => Err(self.turn_other_away(&other)),
+            _ => Ok(()),
+        }
     }
 
     fn keep(&self, identity: &str) -> Result<(), String> {

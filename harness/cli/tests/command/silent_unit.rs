@@ -208,3 +208,25 @@ fn a_missing_adapter_is_never_held_against_a_unit() {
     project.on_line("eol --serial MCM-000003").exits(0);
     project.hil(&["records"]).says("(1 of 1)");
 }
+
+#[test]
+fn a_relay_that_fails_is_not_taken_for_a_dead_unit_with_no_monitor() {
+    let project = Project::new("lcm-16ex");
+    let unit = Line::start(false, |_| Vec::new());
+    let bench = format!(
+        "name: jig\ndevice: lcm-16ex\nlinks: {{ modbus-rtu: {{ port: {}, baud: 115200 }} }}
+buses: {{ fixture: {{ port: no-such-port, baud: 9600 }} }}
+controls: {{ power: {{ relay: {{ bus: fixture, unit: 3, coil: 0 }} }} }}",
+        unit.port
+    );
+    let line = include_str!("../../../../fixtures/lines/lcm-16ex.yaml");
+    let plan = "cases: [{ name: a, link: modbus-rtu, steps: [prompt: Lit] }]";
+    project
+        .write("line.yaml", line)
+        .write(BENCH, &bench)
+        .write("plan.yaml", plan);
+
+    let eol = project.on_line("eol --json --serial LCM-000001 --bench bench.yaml --plan plan.yaml");
+
+    eol.exits(2).says("no-such-port").says(r#""remark":null"#);
+}

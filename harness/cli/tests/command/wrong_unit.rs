@@ -195,6 +195,30 @@ fn a_mark_that_an_unfinished_test_wrote_proves_nothing(#[values(false, true)] is
 }
 
 #[test]
+fn a_unit_that_is_swapped_in_after_the_first_look_keeps_its_own_mark() {
+    let project = Project::new("mcm");
+    project.line("{ 1: bench.yaml }", "");
+    let _passed = project.jig(BENCH, &[]);
+    project.on_line("eol --serial MCM-000001").exits(0);
+    // This flasher makes the new unit say what the first one would, if it were put back meanwhile.
+    let unit = project.jig(BENCH, &[]);
+    let monitor = &unit.endpoints.monitor;
+    let swap = format!(
+        "exec 3<>{monitor}; printf 'q\\rset mac 02-4D-43-10-00-00\\rmac\\r' >&3; timeout 20 grep -m1 'mac: 02-4D-43-10' <&3"
+    );
+    let flash =
+        json!({ "image": env!("CARGO_BIN_EXE_hil"), "command": ["sh", "-c", swap, "{image}"] });
+    let bench = project.read(BENCH);
+    let wires = bench.split_once("flash:\n").unwrap().0;
+    project.write(BENCH, &format!("{wires}flash: {flash}\n"));
+
+    let eol = project.on_line("eol --serial MCM-000002");
+
+    eol.exits(2).says("is MCM-000001, not MCM-000002");
+    assert_eq!(project.certificate("MCM-000002"), None);
+}
+
+#[test]
 fn a_unit_in_its_jig_does_not_pass_again_in_other_records() {
     let project = Project::new("mcm");
     project

@@ -29,6 +29,9 @@ pub trait Gate: Debug + Send + Sync {
         identity: Option<&'a str>,
     ) -> Pin<Box<dyn Future<Output = Result<(), String>> + Send + 'a>>;
 
+    /// The unit that was admitted now says something else. Flashing may have erased its mark, or it was swapped.
+    fn admit_again(&self, identity: &str) -> Result<(), String>;
+
     /// The unit is known by this from now on.
     fn keep(&self, identity: &str) -> Result<(), String>;
 
@@ -188,6 +191,7 @@ impl<'a> Passage<'a> {
         };
         if let Err(stop) = &entered
             && (!is_heard(device) || stop.blame == Blame::Device)
+            && !device.rig.has_failed_to_move()
             && device.wires.open_ports(&mut device.rig).await.is_ok()
             && device.rig.verify().await.is_ok()
         {
@@ -281,9 +285,10 @@ impl<'a> Passage<'a> {
         run: &mut Run,
     ) -> Result<(), Stop> {
         let mut found = self.read(device, identity).await?;
-        // Flashing may erase a mark, which does not make it another unit.
         if self.admitted.is_none() || identity.mark.is_none() {
             self.admit(device, found.clone()).await?;
+        } else if self.admitted.as_ref() != Some(&found) {
+            self.gate.admit_again(&found).map_err(Stop::bench)?;
         }
         let said = self.admitted.as_deref().unwrap_or_default();
         run.notes.push(format!("the unit said that it is {said}"));

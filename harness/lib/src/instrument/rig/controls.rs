@@ -39,15 +39,22 @@ impl Rig<'_> {
         let spec = &self.bench.controls[control];
         self.wiring.note(control, level);
         self.levels.remove(control);
+        self.is_move_open = true;
         usable(switch)?
             .set(level.0 != spec.invert, &mut self.wiring)
             .await?;
+        self.is_move_open = false;
         self.levels.insert(control.to_owned(), level);
         if !spec.settle.0.is_zero() {
             let settled = Some(Instant::now() + spec.settle.0);
             self.controls_settled = self.controls_settled.max(settled);
         }
         Ok(())
+    }
+
+    /// Whether the last move of a control did not succeed. The device may then have no power.
+    pub(crate) fn has_failed_to_move(&self) -> bool {
+        self.is_move_open
     }
 
     /// Releases the buttons and leaves the device powered, as a case that stopped halfway may not have.

@@ -45,6 +45,8 @@ pub(crate) struct Rig<'a> {
     settled: Instant,
     /// When the controls will have settled, unless that has been waited for.
     controls_settled: Option<Instant>,
+    /// A move of a control has begun, and has not succeeded.
+    is_move_open: bool,
 }
 
 fn drifted(what: &str) -> Stop {
@@ -80,6 +82,7 @@ impl<'a> Rig<'a> {
             levels: BTreeMap::new(),
             settled: Instant::now(),
             controls_settled: None,
+            is_move_open: false,
         };
         // Nobody needs to be asked to let go of a button that they are not holding.
         let by_hand = rig
